@@ -1,0 +1,1 @@
+"""Solvers, and what can be said about their answers."""

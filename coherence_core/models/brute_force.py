@@ -1,0 +1,169 @@
+"""Fresnel integration by plain quadrature: slow, and independent of the other models.
+
+    G(x1, x2) = ∬ K(x1, s1)·G0(s1, s2)·K*(x2, s2) ds1 ds2
+
+G0 is the free beam at the first plane. K carries a point of that plane to the detector, and each
+later plane changes it only by an integral across its objects (Babinet's principle). G0 is a band
+around s1 = s2, stored as the sparse product of a row of Gaussian windows with itself.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from coherence_core.arrays import Complexes, Floats
+from coherence_core.beam import Beam
+from coherence_core.errors import OutOfReachError
+from coherence_core.measurement import Points, ends_of
+from coherence_core.models.quadrature import composite, rule_size
+from coherence_core.optics import Optics, Screen
+
+TOLERANCE = 1e-11
+BEAM_REACH = 9.5  # in intensity widths; the field there is 2e-10 of its peak
+MOST_NODES = 1_000_000
+MOST_WORK = 3e9
+BLOCK = 2_000_000  # entries of one temporary matrix
+POINTS_AT_ONCE = 256
+
+
+@dataclass(frozen=True)
+class _Layer:
+    """The planes at one distance, as pieces (start, end, factor) of constant transmission."""
+
+    distance: float
+    outside: complex
+    pieces: list[tuple[float, float, complex]]
+
+
+def coherence(optics: Optics, points: Points) -> Complexes:
+    """Return G for each trial and point."""
+    runs = [points[i : i + POINTS_AT_ONCE] for i in range(0, len(points), POINTS_AT_ONCE)]
+    trials = (optics.trial(index) for index in range(optics.trials))
+    return np.array([np.concatenate([_integrate(t, run) for run in runs]) for t in trials])
+
+
+def _integrate(optics: Optics, points: Points) -> Complexes:
+    x, first, second = ends_of(points)
+    x = x - optics.offset
+    if optics.length == 0:
+        return optics.source.coherence(points.y1 - optics.offset, points.y2)
+    distances = sorted({s.distance for s in optics.screens}, reverse=True) or [optics.length]
+    beam = optics.beam_at(distances[0])
+    layers = [
+        _layer([s for s in optics.screens if s.distance == d], d, None if i else beam)
+        for i, d in enumerate(distances)
+    ]
+    rules = [_rule(layers, index, beam, x) for index in range(len(layers))]
+    sizes = [len(nodes) for nodes, _ in rules]
+    _allow(sum(size * (len(x) + sum(sizes[:i])) for i, size in enumerate(sizes)), MOST_WORK)
+    nodes, weights = rules[0]
+    if not len(nodes):
+        return np.zeros(len(points), complex)
+
+    later: list[tuple[_Layer, Floats, Complexes]] = []
+    for layer, (across, sized) in zip(layers[:0:-1], rules[:0:-1], strict=True):
+        kernel = _kernel(beam.wavenumber, across, layer.distance, later, x)
+        later.insert(0, (layer, across, sized[:, None] * kernel))
+    envelope = np.exp(nodes**2 * (1j * beam.curvature - beam.width**-2) / 4)
+    windows = _windows(nodes, beam.tilt_spread)
+    modes = np.zeros((windows.shape[1], len(x)), complex)
+    step = max(1, BLOCK // max(len(x), *sizes[1:], 1))
+    for start in range(0, len(nodes), step):
+        part = slice(start, start + step)
+        kernel = _kernel(beam.wavenumber, nodes[part], distances[0], later, x)
+        modes += windows[part].T @ ((weights * envelope)[part, None] * kernel)
+    return beam.amplitude * np.einsum("mp,mp->p", modes[:, first], modes[:, second].conj())
+
+
+def _layer(screens: list[Screen], distance: float, beam: Beam | None) -> _Layer:
+    """Cut the first layer across the whole `beam`; keep what a later one adds to its outside."""
+    outside = math.prod((complex(screen.outside) for screen in screens), start=1 + 0j)
+    cuts = np.array([edge for screen in screens for edge in screen.edges[0]])
+    if beam is not None:
+        reach = BEAM_REACH * beam.width
+        cuts = np.clip([-reach, *cuts, reach], -reach, reach)
+    cuts = np.unique(cuts)
+    middles = (cuts[1:] + cuts[:-1]) / 2
+    factors = np.ones(len(middles), complex)
+    for screen in screens:
+        own = np.full(len(middles), screen.outside)
+        for (left, right), inside in zip(screen.edges.reshape(-1, 2), screen.inside[0], strict=True):
+            own[(left < middles) & (middles < right)] = inside
+        factors *= own
+    if beam is None:
+        factors -= outside
+    pieces = [(a, b, t) for a, b, t in zip(cuts, cuts[1:], factors, strict=False) if t != 0]
+    return _Layer(distance, outside, pieces)
+
+
+def _rule(layers: list[_Layer], index: int, beam: Beam, x: Floats) -> tuple[Floats, Complexes]:
+    """Return nodes across one layer, and weights that include its transmission."""
+    layer = layers[index]
+
+    def steepest(start: float, end: float, others: list[tuple[float, Floats]]) -> float:
+        slopes = [
+            np.abs(np.subtract.outer([start, end], ends)).max() / abs(layer.distance - distance)
+            for distance, ends in others
+            if len(ends)
+        ]
+        return float(beam.wavenumber * max(slopes, default=0))
+
+    ends = [(other.distance, np.ravel([p[:2] for p in other.pieces])) for other in layers]
+    nodes, weights = [np.zeros(0)], [np.zeros(0, complex)]
+    for start, end, factor in layer.pieces:
+        frequency = steepest(start, end, [*ends[index + 1 :], (0.0, x)])
+        frequency += steepest(start, end, ends[:index])
+        if index == 0:
+            frequency += abs(beam.curvature) * max(-start, end) / 2 + 5 / beam.coherence_width
+        panels, order = rule_size(frequency * (end - start), TOLERANCE)
+        _allow(panels * order, MOST_NODES)
+        unit_nodes, unit_weights = composite(panels, order)
+        nodes.append(start + (end - start) * unit_nodes)
+        weights.append(factor * (end - start) * unit_weights)
+    return np.concatenate(nodes), np.concatenate(weights)
+
+
+def _kernel(
+    wavenumber: float,
+    nodes: Floats,
+    distance: float,
+    later: list[tuple[_Layer, Floats, Complexes]],
+    x: Floats,
+) -> Complexes:
+    """Return K from `nodes` to `x`, given each later layer's own weighted kernel."""
+
+    def free(starts: Floats, ends: Floats, gap: float) -> Complexes:
+        chirp = np.exp((0.5j * wavenumber / gap) * np.subtract.outer(starts, ends) ** 2)
+        return np.sqrt(wavenumber / (2j * np.pi * gap)) * chirp
+
+    kernel = np.zeros((len(nodes), len(x)), complex)
+    passed = 1 + 0j
+    for layer, across, onward in later:
+        step = max(1, BLOCK // max(1, len(across)))
+        for start in range(0, len(nodes), step):
+            part = slice(start, start + step)
+            kernel[part] += passed * (free(nodes[part], across, distance - layer.distance) @ onward)
+        passed *= layer.outside
+    return kernel + passed * free(nodes, x, distance)
+
+
+def _windows(nodes: Floats, spread: float) -> sparse.csr_array:
+    """Return W with (W·Wᵀ)[i, j] = exp(-spread²·(nodes[i] - nodes[j])²/2), to 1e-12."""
+    if spread == 0:
+        return sparse.csr_array(np.ones((len(nodes), 1)))
+    pitch, reach = 0.4, 14  # in units of 1/spread, and of the pitch
+    scaled = nodes * spread
+    columns = np.round(scaled / pitch).astype(int)[:, None] + np.arange(-reach, reach + 1)
+    values = np.exp(-((scaled[:, None] - columns * pitch) ** 2)) * (2 * pitch**2 / np.pi) ** 0.25
+    starts = np.arange(len(nodes) + 1) * columns.shape[1]
+    return sparse.csr_array((values.ravel(), (columns - columns.min()).ravel(), starts))
+
+
+def _allow(needed: float, allowed: float) -> None:
+    if needed > allowed:
+        raise OutOfReachError(
+            f"Brute force would need {needed / allowed:.2g} times the work that it allows itself "
+            "for this scene. Use the exact model, or move close planes apart."
+        )
