@@ -29,7 +29,9 @@ class Source:
     ]
     to_first_plane: Annotated[
         Value | None,
-        Spec("Source to first plane", "d₀", "m", "How far the light travels first.", "not negative"),
+        Spec(
+            "Source to first plane", "d₀", "m", "How far the light travels first.", "not negative"
+        ),
     ] = None
     to_detector: Annotated[
         Value | None,
@@ -41,7 +43,9 @@ class Source:
     ] = 1.0
     curvature: Annotated[
         Value,
-        Spec("Curvature", "1/R²", "1/m²", "0 is a flat wavefront; below 0 it converges.", "any", 1e20),
+        Spec(
+            "Curvature", "1/R²", "1/m²", "0 is a flat wavefront; below 0 it converges.", "any", 1e20
+        ),
     ] = 0.0
 
 
@@ -111,5 +115,7 @@ class Detector:
     ] = 0.0
     background: Annotated[
         Value,
-        Spec("Background", "", "", "A constant added to intensity data.", "any", 1e100, linear=True),
+        Spec(
+            "Background", "", "", "A constant added to intensity data.", "any", 1e100, linear=True
+        ),
     ] = 0.0

@@ -59,7 +59,9 @@ class Scene:
         planes = [
             replace(
                 changed(f"planes.{i}", plane),
-                objects=[changed(f"planes.{i}.objects.{j}", o) for j, o in enumerate(plane.objects)],
+                objects=[
+                    changed(f"planes.{i}.objects.{j}", o) for j, o in enumerate(plane.objects)
+                ],
             )
             for i, plane in enumerate(self.planes)
         ]

@@ -56,7 +56,9 @@ def descend(
 
     winner = runs[-1] if _succeeded(runs) else min(runs, key=lambda run: run.cost)
     voting = rules.votes_needed < len(problem.data)
-    enough = f"{rules.votes_needed} of the {len(problem.data)} samples" if voting else "every sample"
+    enough = (
+        f"{rules.votes_needed} of the {len(problem.data)} samples" if voting else "every sample"
+    )
     test = f"{enough} within {rules.residual_threshold:.2g} of the data"
     outcome = Outcome(
         problem,
@@ -97,7 +99,9 @@ def _starts(problem: Problem, settings: DescentSettings, generator: np.random.Ge
 def _run_together(problem: Problem, rules: Rules, starts: Floats, budget: int) -> list[_Run]:
     """Return the runs from `starts`, up to the first that is accepted."""
     # An object that shrinks to nothing is absent, not outside the domain.
-    shrinks = np.array([p.endswith("half_width") for p in problem.paths], bool) & (problem.lower == 0)
+    shrinks = np.array([p.endswith("half_width") for p in problem.paths], bool) & (
+        problem.lower == 0
+    )
     floor = np.where(shrinks, 0.0, -np.inf)
     active, here = np.arange(len(starts)), starts
     before = np.full(len(starts), np.inf)

@@ -44,7 +44,9 @@ class DescentSettings:
             raise InputError("The descent's vote_share is a share of the samples: at most 1.")
 
     @classmethod
-    def paper(cls, section: Literal["simulation", "experiment"] = "simulation") -> "DescentSettings":
+    def paper(
+        cls, section: Literal["simulation", "experiment"] = "simulation"
+    ) -> "DescentSettings":
         """Return the paper's settings: for G with A = 1, or for the measured degree of coherence."""
         if section == "simulation":
             return cls(

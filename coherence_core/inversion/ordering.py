@@ -32,7 +32,9 @@ def canonical_sources(
         for group in alike.values():
             moves = {
                 path: old + path.removeprefix(new)
-                for new, old in zip(group, sorted(group, key=lambda p: (gone(p), key(p))), strict=True)
+                for new, old in zip(
+                    group, sorted(group, key=lambda p: (gone(p), key(p))), strict=True
+                )
                 for path in sources
                 if f"{path}.".startswith(f"{new}.")
             }
@@ -60,5 +62,7 @@ def _declaration(scene: Scene, part: str) -> Hashable:
         if path.startswith(f"{part}."):
             value = scene.parameters[root]
             shared = root if origins.count(root) > 1 else "unknown"
-            described.append((path.removeprefix(part), shared if isinstance(value, Unknown) else value))
+            described.append(
+                (path.removeprefix(part), shared if isinstance(value, Unknown) else value)
+            )
     return tuple(described)

@@ -89,7 +89,9 @@ def _layer(screens: list[Screen], distance: float, beam: Beam | None) -> _Layer:
     factors = np.ones(len(middles), complex)
     for screen in screens:
         own = np.full(len(middles), screen.outside)
-        for (left, right), inside in zip(screen.edges.reshape(-1, 2), screen.inside[0], strict=True):
+        for (left, right), inside in zip(
+            screen.edges.reshape(-1, 2), screen.inside[0], strict=True
+        ):
             own[(left < middles) & (middles < right)] = inside
         factors *= own
     if beam is None:

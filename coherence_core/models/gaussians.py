@@ -32,5 +32,7 @@ def screened_integral(
         z = root * edge - beta / (2 * root)
         side = np.where(z.real > 0, 1.0, -1.0)
         whole = whole + drop * (side > 0)
-        tails = tails + (drop / 2) * side * np.exp(edge * (beta - alpha * edge)) * wofz(1j * side * z)
+        tails = tails + (drop / 2) * side * np.exp(edge * (beta - alpha * edge)) * wofz(
+            1j * side * z
+        )
     return np.sqrt(np.pi) / root * (whole * np.exp(beta**2 / (4 * alpha)) - tails)

@@ -42,4 +42,6 @@ def rule_size(swing: float, tolerance: float) -> tuple[int, int]:
 def composite(panels: int, order: int) -> tuple[Floats, Floats]:
     """Return the nodes and weights of equal panels on [0, 1]."""
     nodes, weights = legendre(order)
-    return ((np.arange(panels)[:, None] + nodes) / panels).ravel(), np.tile(weights / panels, panels)
+    return ((np.arange(panels)[:, None] + nodes) / panels).ravel(), np.tile(
+        weights / panels, panels
+    )

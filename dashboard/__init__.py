@@ -1,0 +1,1 @@
+"""The Coherence Lab application: pages, commands and file formats."""
