@@ -1,0 +1,1 @@
+"""Readers and writers for scenes, data and results. Nothing here imports Dash."""

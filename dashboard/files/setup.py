@@ -1,0 +1,176 @@
+"""The settings that a scene file holds beside the scene: where to sample, and how to fit."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+import coherence_core
+from coherence_core.arrays import Floats
+from coherence_core.errors import InputError
+from coherence_core.inversion.descent_settings import DescentSettings
+from coherence_core.measurement import Measurement, Points, Quantity
+from coherence_core.models import ModelName
+from coherence_core.scene import Scene
+from coherence_core.simulation import simulate
+from dashboard.files.content import MOST_SAMPLES
+
+if TYPE_CHECKING:
+    from coherence_core import FitResult
+
+
+def _not_a_switch(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("This must be a number.")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_a_switch)]
+Whole = Annotated[int, BeforeValidator(_not_a_switch)]
+Position = Annotated[Number, Field(ge=-1e6, le=1e6)]
+Positive = Annotated[Number, Field(gt=0, le=1e100)]
+Count = Annotated[Whole, Field(ge=1, le=MOST_SAMPLES)]
+Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
+
+
+class Settings(BaseModel):
+    """A frozen group of settings, in which a misspelt key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Axis(Settings):
+    """`count` evenly spaced positions in metres, both ends included."""
+
+    start: Position = 0.0
+    stop: Position = 0.0
+    count: Count = 1
+
+    def positions(self) -> Floats:
+        """Return the positions. A count of one gives `start`."""
+        return np.linspace(self.start, self.stop, self.count)
+
+
+class Sampling(Settings):
+    """What to simulate: a grid of `y1` by `y2`, or `points` as (y1, y2) pairs in its place."""
+
+    quantity: Quantity = "coherence"
+    y1: Axis = Axis()
+    y2: Axis = Axis(stop=6e-4, count=10)
+    points: Annotated[tuple[tuple[Position, Position], ...], Field(min_length=1)] | None = None
+    model: ModelName = "exact"
+    noise: Annotated[Number, Field(ge=0, le=1e90)] = 0.0
+    seed: Seed = 0
+
+    def sample_points(self) -> Points:
+        """Return the points, with y2 running fastest. For intensity y2 is taken as 0."""
+        single = self.quantity == "intensity"
+        if self.points is not None:
+            y1, y2 = np.array(self.points).T
+            return Points(y1, 0.0 if single else y2)
+        if single:
+            return Points(self.y1.positions())
+        if self.y1.count * self.y2.count > MOST_SAMPLES:
+            raise InputError("The grid has more than a million sample points. Use fewer.")
+        return Points(self.y1.positions()[:, None], self.y2.positions())
+
+    def simulate(self, scene: Scene) -> Measurement:
+        """Return the simulated measurement of `scene`."""
+        return simulate(
+            scene,
+            self.sample_points(),
+            quantity=self.quantity,
+            model=self.model,
+            noise=self.noise,
+            seed=self.seed,
+        )
+
+
+class DescentChoice(Settings):
+    """A preset of the paper's, and any field of `DescentSettings` to lay over it."""
+
+    preset: Literal["simulation", "experiment"] | None = None
+    start: dict[str, Number | None] | None = Field(default_factory=dict)
+    edge_step: Positive | None = None
+    distance_step: Positive | None = None
+    edge_threshold: Positive | None = None
+    distance_threshold: Positive | None = None
+    residual_threshold: Positive | None = None
+    vote_share: Annotated[Number, Field(gt=0, le=1)] | None = None
+    cost_threshold: Positive | None = None
+    max_starts: Annotated[Whole, Field(ge=1, le=10**9)] | None = None
+    max_steps: Annotated[Whole, Field(ge=1, le=10**12)] | None = None
+
+    def settings(self) -> DescentSettings:
+        """Return the settings for `fit`."""
+        base = DescentSettings.paper(self.preset) if self.preset else DescentSettings()
+        given = self.model_dump(exclude={"preset", "start"}, exclude_none=True)
+        start = {path: value for path, value in (self.start or {}).items() if value is not None}
+        return replace(base, start=start, **given)
+
+
+class SolverChoice(Settings):
+    """How to fit. `noise` is the user's sigma, and `every` keeps every nth sample."""
+
+    name: Literal["search", "descent"] = "search"
+    model: Literal["exact", "closed-form"] | None = None
+    seed: Seed = 0
+    noise: Positive | None = None
+    every: Count = 1
+    descent: DescentChoice = DescentChoice()
+
+    def fit(
+        self,
+        scene: Scene,
+        data: Measurement,
+        *,
+        progress: Callable[[float, str], None] | None = None,
+    ) -> "FitResult":
+        """Fit the unknowns of `scene` to every nth sample of `data`."""
+        return coherence_core.fit(
+            scene,
+            data[:: self.every] if self.every > 1 else data,
+            solver=self.name,
+            model=self.model,
+            seed=self.seed,
+            noise=self.noise,
+            settings=self.descent.settings() if self.name == "descent" else None,
+            progress=progress,
+        )
+
+
+_MESSAGES = {
+    "extra_forbidden": "There is no such key. Correct its spelling or remove it.",
+    "missing": "This is missing. Give it a value.",
+    "greater_than": "This must be greater than {gt:,.15g}.",
+    "greater_than_equal": "This must be {ge:,.15g} or more.",
+    "less_than": "This must be less than {lt:,.15g}.",
+    "less_than_equal": "This must be {le:,.15g} or less.",
+    "literal_error": "Choose {expected}.",
+    "finite_number": "This must be a finite number.",
+    "float_type": "This must be a number.",
+    "float_parsing": "This must be a number.",
+    "int_type": "This must be a whole number.",
+    "int_parsing": "This must be a whole number.",
+    "int_from_float": "This must be a whole number.",
+    "model_type": "This must be a group of keys in braces.",
+    "dict_type": "This must be a group of keys in braces.",
+    "tuple_type": "This must be a list in square brackets.",
+    "string_type": "This must be text in quotes.",
+    "too_short": "This list is too short. Give at least {min_length}.",
+    "too_long": "This list is too long. Give at most {max_length}.",
+    "value_error": "{error}",
+}
+
+
+def problems_of(error: ValidationError) -> dict[str, str]:
+    """Return what is wrong in plain words, by dotted path such as "y2.count"."""
+    problems: dict[str, str] = {}
+    for found in error.errors(include_url=False, include_input=False):
+        context: dict[str, Any] = found.get("ctx", {})
+        template = _MESSAGES.get(found["type"])
+        message = template.format(**context) if template else f"{found['msg']}."
+        problems.setdefault(".".join(map(str, found["loc"])), message)
+    return problems
