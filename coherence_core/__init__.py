@@ -1,0 +1,37 @@
+"""The coherence of light behind objects, and the objects found again from that coherence.
+
+Describe a `Scene`, `simulate` what a detector would see, and `fit` a scene's unknowns to a
+`Measurement`. Lengths are in metres and angles in radians.
+"""
+
+from coherence_core.errors import AccuracyWarning, InputError, SceneError
+from coherence_core.inversion.descent_settings import DescentSettings
+from coherence_core.inversion.fitting import fit
+from coherence_core.inversion.result import Estimate, FitResult
+from coherence_core.measurement import Measurement, Points
+from coherence_core.parameters import SameAs, Unknown
+from coherence_core.parts import Detector, Plane, Source, Strip
+from coherence_core.scene import Scene
+from coherence_core.simulation import simulate
+from coherence_core.version import __version__
+
+__all__ = [
+    "AccuracyWarning",
+    "DescentSettings",
+    "Detector",
+    "Estimate",
+    "FitResult",
+    "InputError",
+    "Measurement",
+    "Plane",
+    "Points",
+    "SameAs",
+    "Scene",
+    "SceneError",
+    "Source",
+    "Strip",
+    "Unknown",
+    "__version__",
+    "fit",
+    "simulate",
+]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from coherence_core.arrays import Floats
+from coherence_core.arrays import Floats, Mask
 from coherence_core.inversion.problem import Problem
 
 #: Called now and then with the share of the work done and a few words on the present stage.
@@ -33,6 +33,8 @@ class Outcome:
     absent: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     rivals: list[dict[str, float]] = field(default_factory=list)
+    wild: Mask | None = None
+    half_width_limits: dict[str, float] = field(default_factory=dict)
     step_sizes: Floats | None = None
     residual_threshold: float | None = None
     votes_needed: int | None = None

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coherence_core.arrays import Floats, Indices, Numbers, PerTrial
+from coherence_core.arrays import Floats, Indices, Mask, Numbers, PerTrial
 from coherence_core.detection import detect, detect_slopes
 from coherence_core.measurement import NORMALISED_QUANTITIES, Measurement, points_needed
 from coherence_core.models import Model, closed_form
@@ -48,9 +48,15 @@ class Problem:
         bounds = np.array([value_range(self.scene, path) for path in self.paths]).reshape(-1, 2)
         self.lower, self.upper = bounds.T
         self.span: Floats = self.upper - self.lower
+        #: Phases whose bounds go right round, so that the two ends are one point.
+        self.periodic: Mask = np.array([p.endswith(".phase") for p in self.paths], bool)
+        self.periodic &= self.span >= 2 * np.pi * (1 - 1e-12)
         origins = {path: origin(self.scene, path) for path in self.scene.parameters}
         self._columns = {p: self.paths.index(o) for p, o in origins.items() if o in self.paths}
         self._constants = {AMPLITUDE: 1.0, BACKGROUND: 0.0, **true_values(self.scene)}
+        for path in set(felt) - set(self.linear):  # any value will do, so take one within bounds
+            lower, upper = value_range(self.scene, path)
+            self._constants[path] = min(max(self._constants[path], lower), upper)
         self._constants |= {p: self.held[o] for p, o in origins.items() if o in self.held}
 
     def using(
