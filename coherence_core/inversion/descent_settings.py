@@ -47,7 +47,7 @@ class DescentSettings:
     def paper(
         cls, section: Literal["simulation", "experiment"] = "simulation"
     ) -> "DescentSettings":
-        """Return the paper's settings: for G with A = 1, or for the measured degree of coherence."""
+        """Return the paper's settings: for G with A = 1, or for a measured degree of coherence."""
         if section == "simulation":
             return cls(
                 edge_step=1e-4,

@@ -6,7 +6,7 @@ Each is taken from the nearer infinity, which keeps `wofz` in the half plane whe
 import numpy as np
 from scipy.special import wofz
 
-from coherence_core.arrays import Complexes, Floats, PerTrial
+from coherence_core.arrays import Complexes, Floats, Numbers, PerTrial
 
 
 def partial_transform(u: Floats, v: Floats) -> tuple[Complexes, Complexes]:
@@ -19,7 +19,7 @@ def partial_transform(u: Floats, v: Floats) -> tuple[Complexes, Complexes]:
 
 
 def screened_integral(
-    alpha: PerTrial, beta: Complexes, outside: PerTrial, edges: Floats, drops: Complexes
+    alpha: PerTrial, beta: Numbers, outside: PerTrial, edges: Floats, drops: Complexes
 ) -> Complexes:
     """Return ∫ t(s)·exp(-αs² + βs) ds over the line, for Re α ≥ 0.
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from coherence_core.arrays import Complexes
 from coherence_core.errors import OutOfReachError
-from coherence_core.measurement import Points, lines_of
+from coherence_core.measurement import Points, ends_of, lines_of
 from coherence_core.models.exact import lags, stack, tilts
 from coherence_core.optics import Optics
 
 TOLERANCE = 1e-10  # of the free beam's peak
 MOST_NODES = 400_000
+STACK_WORK = 5_000  # typical of two planes, for each detector position
 BLOCK = 1_000_000  # entries of the temporary arrays of one step
 
 
@@ -26,8 +27,7 @@ def coherence(optics: Optics, points: Points, tolerance: float = TOLERANCE) -> C
     if len(optics.screens) > 1:
         trials = (optics.trial(index) for index in range(optics.trials))
         return np.array([stack.coherence(trial, points, tolerance) for trial in trials])
-    routes = lags.Route(optics, points, tolerance), tilts.Route(optics, points, tolerance)
-    route = min(routes, key=lambda route: route.cost if route.nodes <= MOST_NODES else np.inf)
+    route = _cheapest_route(optics, points, tolerance)
     if route.nodes > MOST_NODES:
         raise OutOfReachError(
             f"The exact model cannot reach its tolerance here: it would need {route.nodes:.1e} "
@@ -36,6 +36,22 @@ def coherence(optics: Optics, points: Points, tolerance: float = TOLERANCE) -> C
     if route.cost * optics.trials <= BLOCK or (optics.trials == 1 and len(points) == 1):
         return route.integrate()
     return _in_halves(lambda o, p: coherence(o, p, tolerance), optics, points)
+
+
+def cost(optics: Optics, points: Points, tolerance: float = TOLERANCE) -> float:
+    """Return roughly how many Faddeeva values one trial costs: infinity if out of reach."""
+    if not optics.screens:
+        return len(points)
+    if len(optics.screens) > 1:
+        return STACK_WORK * (len(optics.screens) - 1) ** 2 * (10 + len(ends_of(points)[0]))
+    route = _cheapest_route(optics, points, tolerance)
+    return route.cost if route.nodes <= MOST_NODES else np.inf
+
+
+def _cheapest_route(optics: Optics, points: Points, tolerance: float) -> lags.Route | tilts.Route:
+    by_lag, by_tilt = lags.Route(optics, points, tolerance), tilts.Route(optics, points, tolerance)
+    lag_key, tilt_key = ((route.nodes > MOST_NODES, route.cost) for route in (by_lag, by_tilt))
+    return by_lag if lag_key <= tilt_key else by_tilt
 
 
 def _in_halves(

@@ -221,7 +221,7 @@ def _between(beam: Beam, first: Floats, one: float, second: Floats, other: float
 def _allow(needed: float, allowed: float) -> None:
     if needed > allowed:
         raise OutOfReachError(
-            f"The exact model cannot reach its tolerance here: it would need {needed / allowed:.2g} "
-            "times the work that it allows itself. Give planes that nearly touch one distance, "
-            "or use narrower objects."
+            "The exact model cannot reach its tolerance here: it would need "
+            f"{needed / allowed:.2g} times the work that it allows itself. Give planes that nearly "
+            "touch one distance, or use narrower objects."
         )

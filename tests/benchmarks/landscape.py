@@ -1,0 +1,54 @@
+"""A 200 × 200 residual map against one vectorised closed-form call over the same grid."""
+
+import time
+
+import numpy as np
+
+from coherence_core.inversion.landscape import residual_map
+from coherence_core.inversion.problem import Problem
+from coherence_core.models import closed_form
+from coherence_core.scene import true_values
+from coherence_core.simulation import predict, simulate
+from tests.core.scenes import CENTER, FIG3, FIG6, HALF_WIDTH, ON_AXIS, PROFILE, WIRE_CUT, wire_scene
+
+CASES = {
+    "Fig. 3, coherence": (FIG3, ON_AXIS, "coherence"),
+    "Fig. 10, intensity": (FIG3, PROFILE, "intensity"),
+    "Fig. 6, one of two objects": (FIG6, ON_AXIS, "coherence"),
+    "Fig. 9, degree of coherence": (wire_scene(), WIRE_CUT, "degree"),
+}
+
+
+def best_of(repeats, work):
+    """Return the least processor time of `work`, and its result."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return min(times), result
+
+
+def compare(scene, points, quantity):
+    data, truth = simulate(scene, points, quantity=quantity), true_values(scene)
+    fast, found = best_of(
+        7, lambda: residual_map(scene, data, CENTER, HALF_WIDTH, at=truth, model="closed-form")
+    )
+    held = {path: truth[path] for path in scene.unknowns if path not in (CENTER, HALF_WIDTH)}
+    grid = np.stack(np.meshgrid(found.across, found.up), axis=-1).reshape(-1, 2)
+    optics = Problem(scene, data, closed_form.coherence, held).optics(grid)
+    slow, values = best_of(3, lambda: predict(optics, points, quantity, closed_form.coherence))
+    direct = (np.abs(values - data.values) ** 2).mean(axis=1)
+    return fast, slow, np.abs(found.cost.ravel() - direct).max() / direct.max()
+
+
+def main():
+    print("| Map | Lattice | One call | Ratio | Largest difference |\n|---|---|---|---|---|")
+    for name, case in CASES.items():
+        fast, slow, gap = compare(*case)
+        times = f"{fast * 1e3:.1f} ms | {slow * 1e3:.0f} ms"
+        print(f"| {name} | {times} | {slow / fast:.0f} | {gap:.0e} |")
+
+
+if __name__ == "__main__":
+    main()
