@@ -16,6 +16,7 @@ from coherence_core.inversion.ordering import canonical_sources
 from coherence_core.inversion.outcome import Leg, Outcome, Progress
 from coherence_core.inversion.problem import Problem
 from coherence_core.inversion.result import Estimate, FitResult, NoiseSource, SolverPath
+from coherence_core.inversion.search import search
 from coherence_core.inversion.sensitivity import Spread
 from coherence_core.inversion.uncertainty import Uncertainty, assess
 from coherence_core.measurement import Measurement
@@ -26,6 +27,8 @@ from coherence_core.scene import Scene, origin
 from coherence_core.simulation import random_generator
 
 DEFAULT_MODELS = {"search": "exact", "descent": "closed-form"}
+RIVAL_DISTANCE = 4.0  # standard errors
+MOST_RIVALS = 4
 
 
 def fit(
@@ -53,7 +56,10 @@ def fit(
     weighted = data if noise is None else replace(data, sigma=np.array(noise))
     problem = Problem(scene, weighted, model_named(model_name))
     with np.errstate(all="ignore"):  # a trial that overflows costs infinity, and loses
-        outcome = descend(problem, generator, report, settings or DescentSettings())
+        if solver == "search":
+            outcome = search(problem, generator, report)
+        else:
+            outcome = descend(problem, generator, report, settings or DescentSettings())
         report(0.97, "Working out the errors")
         wild = np.zeros(len(data), bool) if outcome.wild is None else outcome.wild
         found = assess(outcome.problem, outcome.best, ~wild)
@@ -70,6 +76,13 @@ def fit(
     found = _renamed(found, names)
     unfelt = [p for p in scene.unknowns if p not in (*problem.paths, *problem.linear)]
     warnings = [*outcome.warnings, *_warnings(found, unfelt, data)]
+    rivals = _rivals(outcome, values, found) if accepted else []
+    if rivals:
+        others = "Another solution fits" if len(rivals) == 1 else f"{len(rivals)} others fit"
+        warnings.append(
+            f"{others} the data as well as this one, and the error bars do not cover that. "
+            "Narrow the bounds, or add the phase or samples off the axis, to tell them apart."
+        )
     if message := paraxial_warning(Optics(scene, values), data.points):
         warnings.append(message)
     source: NoiseSource = "residuals" if weighted.sigma is None else "sigma"
@@ -93,7 +106,7 @@ def fit(
         chi_squared=found.chi_squared,
         degrees_of_freedom=found.degrees_of_freedom,
         wild=wild,
-        rivals=outcome.rivals,
+        rivals=rivals,
         path=_path(problem, outcome, names),
         _spread=found.spread,
         seconds=time.perf_counter() - began,
@@ -159,6 +172,27 @@ def _warnings(found: Uncertainty, unfelt: list[str], data: Measurement) -> list[
         for path in found.on_bound
     ]
     return warnings
+
+
+def _rivals(
+    outcome: Outcome, values: dict[str, float], found: Uncertainty
+) -> list[dict[str, float]]:
+    """Return the solver's rivals that lie well outside the error bars, in the canonical order."""
+    problem, scene = outcome.problem, outcome.problem.scene
+    turning = {path for path, turns in zip(problem.paths, problem.periodic, strict=True) if turns}
+
+    def differ(one: dict[str, float], other: dict[str, float], path: str) -> bool:
+        gap = abs(one[path] - other[path])
+        gap = abs(math.remainder(gap, 2 * math.pi)) if path in turning else gap
+        return gap > max(RIVAL_DISTANCE * found.stderr[path], 1e-3 * abs(values[path]), 1e-15)
+
+    kept = [values]
+    for raw in outcome.rivals:
+        sources = canonical_sources(scene, raw, outcome.absent)
+        rival = {path: raw[sources[path]] for path in scene.unknowns}
+        if all(any(differ(rival, other, path) for path in found.stderr) for other in kept):
+            kept.append(rival)
+    return kept[1 : 1 + MOST_RIVALS]
 
 
 def _path(problem: Problem, outcome: Outcome, names: dict[str, str]) -> SolverPath:

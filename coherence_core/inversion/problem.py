@@ -100,7 +100,7 @@ class Problem:
         """Return every parameter's value for one trial, the linear ones included."""
         values = {**self._constants, **{p: float(trial[c]) for p, c in self._columns.items()}}
         if self.linear:
-            gain, level = self._best_scale(self.shapes(trial[None]))
+            gain, level = self.best_scale(self.shapes(trial[None]))
             solved = {AMPLITUDE: gain, BACKGROUND: level}
             values |= {path: float(np.ravel(solved[path])[0]) for path in self.linear}
         return values
@@ -122,7 +122,7 @@ class Problem:
         """Return prediction less data, unweighted, for rows of `shapes`."""
         if not self.linear:
             return shapes - self.data.values
-        gain, level = self._best_scale(shapes)
+        gain, level = self.best_scale(shapes)
         return gain * (shapes - self._known_level) + level - self.data.values
 
     def errors(self, trials: Floats) -> Numbers:
@@ -164,7 +164,7 @@ class Problem:
 
     def _differences(self, trials: Floats, columns: Indices) -> tuple[Numbers, Numbers]:
         stacked, steps = self._nudged(trials, columns)
-        errors = self.errors(stacked).reshape(-1, len(trials), len(self.data))
+        errors = self.errors(stacked).reshape(len(columns) + 1, len(trials), len(self.data))
         return errors[0], ((errors[1:] - errors[0]) / steps).transpose(1, 0, 2)
 
     def _nudged(self, trials: Floats, columns: Indices) -> tuple[Floats, Floats]:
@@ -194,7 +194,7 @@ class Problem:
     def _known_level(self) -> float:
         return self._constants[BACKGROUND] if self.data.quantity == "intensity" else 0.0
 
-    def _best_scale(self, shapes: Numbers) -> tuple[PerTrial, PerTrial]:
+    def best_scale(self, shapes: Numbers) -> tuple[PerTrial, PerTrial]:
         """Return the amplitude factor and the background that fit best within their bounds."""
         light, values = shapes - self._known_level, self.data.values
         shares = self.weights**2 / (self.weights**2).sum()

@@ -1,0 +1,102 @@
+"""The solver with no settings: a global search on cheap guides, settled on the chosen model."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coherence_core.errors import InputError
+from coherence_core.inversion.outcome import Leg, Outcome, Progress, widened
+from coherence_core.inversion.problem import Problem
+from coherence_core.inversion.sampling import probes
+from coherence_core.inversion.search import guides
+from coherence_core.inversion.search.absent import half_width_limit, without_one_object
+from coherence_core.inversion.search.judge import AS_GOOD, Answer, Judge
+from coherence_core.inversion.search.rounds import Hunt
+from coherence_core.inversion.search.seeds import mirrored
+from coherence_core.inversion.search.verdict import verdict
+from coherence_core.models import closed_form
+
+MOST_SAMPLES = 2000  # until the last steps, which use them all
+MOST_FALSE_LEGS = 6
+
+
+def search(given: Problem, generator: np.random.Generator, progress: Progress) -> Outcome:
+    """Return the best answer within the bounds, without the objects that the data can spare."""
+    whole = given
+    if given.model is not closed_form.coherence:
+        whole = given.using(model=guides.ExactWhereReachable())
+    judge = Judge(whole)
+    hunt = _hunt(whole, generator, progress)
+    answers = hunt.answers
+    if answers and len(whole.data) > MOST_SAMPLES:
+        progress(0.85, "Fitting every sample")
+        answers = _on_every_sample(whole, judge, answers)
+    if not answers:
+        given.errors(probes(given, 1))  # a model that is out of its reach says so here
+        raise InputError(
+            "The model gives no finite prediction anywhere within the bounds. Check their units."
+        )
+
+    progress(0.9, "Testing whether every object is needed")
+    best, absent = answers[0], []
+    others = [Leg(answer.trail, "false minimum") for answer in answers[:0:-1]]
+    legs = [*hunt.false_legs, *others][-MOST_FALSE_LEGS:]
+    while (dropped := without_one_object(judge, best)) is not None:
+        legs.append(Leg(widened(whole, best.problem, best.trail), "dropped an object"))
+        absent.append(dropped[0])
+        best = dropped[1]
+        answers = [best]
+    accepted, message, warnings = verdict(judge, best, hunt.starts, len(absent))
+    ending = "accepted" if accepted else "best found"
+    legs.append(Leg(widened(whole, best.problem, best.trail), ending))
+    return Outcome(
+        best.problem.using(model=given.model),
+        best.trial,
+        "accepted" if accepted else "misfit",
+        message,
+        legs,
+        absent=absent,
+        warnings=warnings,
+        rivals=_rivals(judge, best, answers[1:]) if accepted else [],
+        wild=best.wild,
+        half_width_limits={at: half_width_limit(judge, best, at, whole) for at in absent},
+    )
+
+
+def _hunt(whole: Problem, generator: np.random.Generator, progress: Progress) -> Hunt:
+    some = whole
+    if len(whole.data) > MOST_SAMPLES:
+        some = whole.on_samples(guides.some_samples(whole, MOST_SAMPLES, generator))
+    hunt = Hunt(some, Judge(some), generator)
+    if whole.paths:
+        hunt.run(progress)
+    else:  # only an amplitude or a background, which need no search
+        hunt.answers = hunt.judge.settle(some, np.zeros((1, 0)))
+    return hunt
+
+
+def _on_every_sample(whole: Problem, judge: Judge, answers: list[Answer]) -> list[Answer]:
+    near = [answer for answer in answers[:3] if answer.deviance < answers[0].deviance + AS_GOOD]
+    settled = []
+    for index, answer in enumerate(near):
+        apart = [np.abs(answer.trial - other.trial) / whole.span for other in near[:index]]
+        if all(gap.max(initial=0) > 1e-3 for gap in apart):
+            for final in judge.settle(whole, answer.trial[None]):
+                settled.append(replace(final, trail=np.vstack([answer.trail, final.trail[1:]])))
+    return sorted(settled, key=lambda answer: answer.deviance)
+
+
+def _rivals(judge: Judge, best: Answer, others: list[Answer]) -> list[dict[str, float]]:
+    """Return the values of each answer that fits as well as `best`, its mirror images included."""
+    problem = best.problem
+    images = mirrored(problem, best.trial[None])
+    if len(images):
+        costs = problem.using(weights=problem.weights * ~best.wild).cost(images)
+        images = images[costs < judge.cost_within(best, 4 * AS_GOOD)]
+    if len(images):
+        others = judge.settle(problem, images, best.wild) + others
+    return [
+        problem.values_at(other.trial)
+        for other in others
+        if other.deviance < best.deviance + AS_GOOD or other.cost <= judge.negligible
+    ]

@@ -1,0 +1,168 @@
+"""The global search: rounds of growing effort, until the answer needs no more.
+
+How much is done depends on the data and the seed alone, never on the clock.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from coherence_core.arrays import Floats, Mask
+from coherence_core.inversion.outcome import Leg, Progress
+from coherence_core.inversion.problem import Problem
+from coherence_core.inversion.search import guides
+from coherence_core.inversion.search.explore import Exploration, Find
+from coherence_core.inversion.search.judge import Answer, Judge
+from coherence_core.inversion.search.lattice import movable_objects
+from coherence_core.inversion.uncertainty import FALSE_ALARM
+from coherence_core.models import closed_form
+
+EFFORTS = (1, 2, 3, 4, 6, 8, 12, 16)
+#: By round, how likely noise must be to leave the misfit, for the search to stop there.
+CHANCES = (0.15, 0.05, 0.01, 1e-3)
+EXACT_WORK = 1e6  # Faddeeva values for each unknown, in a round of effort 1
+SAMPLES_PER_UNKNOWN = 32
+
+
+@dataclass
+class Hunt:
+    """The search of one problem. `answers` holds every minimum settled so far, best first."""
+
+    problem: Problem
+    judge: Judge
+    generator: np.random.Generator
+    answers: list[Answer] = field(default_factory=list)
+    false_legs: list[Leg] = field(default_factory=list)
+    starts: int = 0
+
+    def __post_init__(self) -> None:
+        self._exact = self.problem.model is not closed_form.coherence
+        self._suffices = not self._exact or guides.closed_form_suffices(self.problem)
+        self._helps = self._suffices or guides.closed_form_helps(self.problem)
+        self._parents: dict[bool, Floats] = {}
+        self._settled: list[Floats] = []
+
+    def run(self, progress: Progress) -> None:
+        """Search until the best answer explains the data, or more effort no longer improves it."""
+        fruitless = 0
+        for index in range(len(EFFORTS)):
+            progress(0.85 * (1 - 0.7**index), f"Searching, round {index + 1}")
+            before = self.answers[0].deviance if self.answers else np.inf
+            self.round(index)
+            if self.answers:
+                fruitless = fruitless + 1 if self.answers[0].deviance > before - 1 else 0
+                if self._convincing(index) or fruitless >= self._patience():
+                    return
+
+    def round(self, index: int) -> None:
+        """Explore the guides, and settle their best minima on the final model."""
+        effort = EFFORTS[index]
+        guide, softness, wild = self._guide(index)
+        suggested = np.zeros((0, len(guide.paths)))
+        if self._helps:
+            cheap = Exploration(guide.using(model=closed_form.coherence), self.generator, softness)
+            self._explore_closed_form(cheap, effort)
+            suggested = cheap.best(16)
+            if self._suffices:
+                self._settle(cheap, wild)
+                if not self._exact or index < 3 or self._convincing(index):
+                    return
+                effort = EFFORTS[index - 3]
+        rough = guide.using(model=guides.ExactWhereReachable(guides.ROUGH))
+        costly = Exploration(rough, self.generator, softness)
+        self._explore_exact(costly, effort, suggested)
+        self._settle(costly, wild)
+
+    def _guide(self, index: int) -> tuple[Problem, float | None, Mask | None]:
+        """Return the samples for this round. Every other round distrusts those that fit worst."""
+        problem, softness, wild = self.problem, None, None
+        if index % 2 and self.answers:
+            best = self.answers[0]
+            wild = best.wild
+            typical = float(np.median(np.abs(best.errors * problem.weights)))
+            softness = max(1.5 * typical, 1e-3 * (self.judge.whole / self.judge.numbers) ** 0.5)
+            problem = problem.using(weights=problem.weights * ~wild)
+        count = round(SAMPLES_PER_UNKNOWN * (len(problem.paths) + 1) * EFFORTS[index] ** 0.5)
+        if len(problem.data) > count:
+            problem = problem.on_samples(guides.some_samples(problem, count, self.generator))
+        return problem, softness, wild
+
+    def _explore_closed_form(self, cheap: Exploration, effort: int) -> None:
+        objects = len(movable_objects(cheap.guide))
+        others = len(cheap.guide.paths) - 2 * objects
+        placed = objects and cheap.guide.data.quantity != "visibility" and others <= 2
+        scatter = (4 if placed else 12 * len(cheap.guide.paths)) * effort
+        cheap.descend_from(
+            self._known(exact=False),
+            cheap.lattice_starts(effort),
+            cheap.scattered_starts(8 * scatter, scatter),
+        )
+        for _ in range(1 + objects):
+            before = cheap.finds[0].cost if cheap.finds else np.inf
+            if self.judge.knows_noise and effort == 1 and before < self.judge.freedom:
+                break
+            count = (8 if placed else 24) * effort
+            cheap.descend_from(
+                cheap.replaced_starts(2 + effort, 3), cheap.varied_starts(3 * count, count)
+            )
+            if not cheap.finds or cheap.finds[0].cost > 0.8 * before:
+                break
+        self._parents[False] = cheap.best(6)
+        self.starts += cheap.starts
+
+    def _explore_exact(self, costly: Exploration, effort: int, suggested: Floats) -> None:
+        unknowns = len(costly.guide.paths)
+        trials = EXACT_WORK * unknowns * effort / guides.exact_work(costly.guide)
+        # A start takes about ten steps, each with one trial for every unknown and one more.
+        count = int(np.clip(trials / (30 * (unknowns + 1)), 1 + effort, 8 * unknowns * effort))
+        costly.descend_from(
+            self._known(exact=True)[: 1 + count // 2],
+            suggested[:count],
+            costly.scattered_starts(10 * count, count),
+        )
+        if not costly.finds or costly.finds[0].cost > 1e-6 * self.judge.whole or effort > 1:
+            costly.descend_from(costly.varied_starts(5 * count, count))
+        self._parents[True] = costly.best(6)
+        self.starts += costly.starts
+
+    def _known(self, *, exact: bool) -> Floats:
+        """Return the best answer, and the best minima of a guide's last round."""
+        rows = [*(answer.trial for answer in self.answers[:1]), *self._parents.get(exact, [])]
+        return np.array(rows).reshape(len(rows), len(self.problem.paths))
+
+    def _settle(self, exploration: Exploration, wild: Mask | None) -> None:
+        """Take the minima that may be the best to the final model, unless they have been there."""
+        finds = exploration.finds
+        near = [find for find in finds[:4] if find.cost <= 2 * finds[0].cost + self._slack()]
+        self.false_legs += [Leg(f.trail, "false minimum") for f in finds[len(near) :][:2]]
+        fresh = [find for find in near if self._is_new(find)]
+        if not fresh:
+            return
+        starts = np.array([find.trial for find in fresh])
+        self._settled.extend(starts)
+        bar = 3 * self.judge.cost_within(self.answers[0], 20) if self.answers else np.inf
+        for answer in self.judge.settle(self.problem, starts, wild, bar):
+            lead = fresh[int(np.abs(starts - answer.trail[0]).sum(axis=1).argmin())].trail
+            self.answers.append(replace(answer, trail=np.vstack([lead[:-1], answer.trail])))
+        self.answers.sort(key=lambda answer: answer.deviance)
+
+    def _slack(self) -> float:
+        """Return the cost by which a guide's own error may put two minima in the wrong order."""
+        return (1e-7 if self._exact else 1e-12) * self.judge.whole
+
+    def _is_new(self, find: Find) -> bool:
+        scale = 1e-4 * self.problem.span
+        return not any((np.abs(find.trial - old) < scale).all() for old in self._settled)
+
+    def _convincing(self, index: int) -> bool:
+        if not self.answers:
+            return False
+        best = self.answers[0]
+        chance = CHANCES[index] if index < len(CHANCES) else FALSE_ALARM
+        return self.judge.explains(best, chance) and (index >= 2 or not best.wild.any())
+
+    def _patience(self) -> int:
+        """Return how many rounds in a row may bring nothing before the search gives up."""
+        unknowns = len(self.problem.paths)
+        patience = 1 + (unknowns > 3) + (unknowns > 4)
+        return patience + 3 * self.judge.knows_noise

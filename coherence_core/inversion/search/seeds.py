@@ -1,0 +1,105 @@
+"""Starts for the search: spread over the bounds, or varied from the best answers so far."""
+
+import numpy as np
+
+from coherence_core.arrays import Floats
+from coherence_core.inversion.problem import Problem
+from coherence_core.inversion.sampling import even_fractions
+from coherence_core.inversion.search.lattice import columns_of, movable_objects
+from coherence_core.inversion.search.levenberg import confined
+
+OFFSET = "detector.offset"
+
+
+def scattered(problem: Problem, count: int, generator: np.random.Generator) -> Floats:
+    """Return trials all over the bounds. Half favour small sizes, which wide bounds would hide."""
+    fractions = even_fractions(count, len(problem.paths), generator)
+    trials = problem.lower + problem.span * fractions
+    for column, path in enumerate(problem.paths):
+        lower, upper = problem.lower[column], problem.upper[column]
+        share = fractions[:, column]
+        some = generator.random(count) < 0.5
+        if lower >= 0 and upper > 8 * lower and not path.endswith(("phase", "transmission")):
+            least = max(lower, upper / 1000) if lower == 0 else lower
+            trials[some, column] = least * (upper / least) ** share[some]
+        elif lower < 0 < upper and path.endswith(("center", "tilt", "curvature", "offset")):
+            trials[some, column] *= 10 ** (-2 * generator.random(some.sum()) ** 2)
+    if OFFSET in problem.paths:
+        some = generator.random(count) < 0.85
+        trials[some, problem.paths.index(OFFSET)] = _bright_places(problem, some.sum(), generator)
+    return confined(problem, trials)
+
+
+def _bright_places(problem: Problem, count: int, generator: np.random.Generator) -> Floats:
+    """Return guesses at the beam's axis: the middle of the light, or a bright sample."""
+    values, y1 = problem.data.values, problem.data.points.y1
+    height = values.real if problem.data.quantity == "intensity" else np.abs(values)
+    shares = (height - height.min()) / (np.ptp(height) or 1.0) + 1e-9
+    middles = [y1 @ shares**power / (shares**power).sum() for power in (2, 4)]
+    bright = generator.choice(y1, count, p=shares**3 / (shares**3).sum())
+    return np.where(generator.random(count) < 0.6, generator.choice(middles, count), bright)
+
+
+def mirrored(problem: Problem, trials: Floats) -> Floats:
+    """Return the trials' images, left for right and with phases reversed, where they differ."""
+    images = [trials]
+    for endings in (("center",), ("phase",)):
+        signs = np.array([-1.0 if path.endswith(endings) else 1.0 for path in problem.paths])
+        if (signs < 0).any():
+            images += [image * signs for image in images]
+    return confined(problem, np.concatenate([trials[:0], *images[1:]]))
+
+
+def varied(problem: Problem, parents: Floats, count: int, generator: np.random.Generator) -> Floats:
+    """Return trials that each keep most of one of `parents`, the first of them most often."""
+    trials = parents[(len(parents) * generator.random(count) ** 2).astype(int)]
+    fresh = scattered(problem, count, generator)
+    kinds = generator.integers(5, size=count)
+    # Redraw a few unknowns, or shake all of them by a random amount.
+    redrawn = generator.random(trials.shape) < 1.5 / trials.shape[1]
+    redrawn[np.arange(count), generator.integers(trials.shape[1], size=count)] = True
+    shaken = generator.normal(size=trials.shape) * 10 ** generator.uniform(-2.5, -0.7, (count, 1))
+    changed = np.where(
+        kinds[:, None] == 0, trials + shaken * problem.span, np.where(redrawn, fresh, trials)
+    )
+    objects = [columns_of(problem, at) for at in movable_objects(problem)]
+    for row in np.flatnonzero(kinds >= 2) if objects else ():
+        one, *others = (objects[index] for index in generator.permutation(len(objects)))
+        changed[row] = trials[row]
+        if kinds[row] == 2 or not others:
+            changed[row, one] = fresh[row, one]
+        elif kinds[row] == 3:
+            _split(changed[row], one, others[0], generator)
+        else:
+            _exchange_edges(changed[row], one, others[0], generator)
+    return confined(problem, changed)
+
+
+def _split(trial: Floats, one: list[int], other: list[int], generator: np.random.Generator) -> None:
+    """Make two objects out of one, or out of the stretch that both cover, with a narrow gap."""
+    covering = [one, other] if generator.random() < 0.5 else [one]
+    left = min(trial[center] - trial[half] for center, half in covering)
+    right = max(trial[center] + trial[half] for center, half in covering)
+    cut = generator.uniform(left, right)
+    gap = generator.uniform(-0.1, 0.3) * min(cut - left, right - cut)
+    _place(trial, one, left, cut - gap)
+    _place(trial, other, cut + gap, right)
+
+
+def _exchange_edges(
+    trial: Floats, one: list[int], other: list[int], generator: np.random.Generator
+) -> None:
+    """Let two objects trade places, or only their right edges."""
+    first, second = (
+        trial[center] + trial[half] * np.array([-1, 1]) for center, half in (one, other)
+    )
+    if generator.random() < 0.5:
+        first, second = second, first
+    else:
+        first[1], second[1] = second[1], first[1]
+    _place(trial, one, *np.sort(first))
+    _place(trial, other, *np.sort(second))
+
+
+def _place(trial: Floats, columns: list[int], left: float, right: float) -> None:
+    trial[columns] = (left + right) / 2, (right - left) / 2
