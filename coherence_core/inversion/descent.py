@@ -18,13 +18,15 @@ from coherence_core.inversion.problem import Problem
 from coherence_core.inversion.pruning import without_each_object
 from coherence_core.inversion.sampling import even_trials
 
-ACCEPTED, FALSE_MINIMUM, LEFT_DOMAIN, OUT_OF_STEPS = (
-    "accepted",
-    "false minimum",
-    "left the domain",
-    "out of steps",
-)
+ACCEPTED = "accepted"
+FALSE_MINIMUM = "false minimum"
+LEFT_DOMAIN = "left the domain"
+OUT_OF_STEPS = "out of steps"
+DROPPED_OBJECT = "dropped an object"
 LONGEST_RUN = 30_000
+# A spare object makes a valley along which a run that already fits can crawl for ever. So after
+# this many fitting steps a run pauses, spare objects are dropped, and only then does it go on.
+PAUSE_AFTER, FINISH_AFTER = 600, 10_000
 # Without thresholds on the gradient, a run has settled once a step lowers F by less than a share
 # of it. A run that fits badly is not worth following as far as one that fits well.
 SETTLED_FAR, SETTLED_NEAR, SETTLED_FITTING = 3e-3, 2e-4, 1e-6
@@ -35,6 +37,7 @@ class _Run:
     leg: Leg
     best: Floats
     cost: float
+    paused: bool
 
 
 def descend(
@@ -71,7 +74,7 @@ def descend(
         votes_needed=rules.votes_needed if voting else None,
     )
     if _succeeded(runs):
-        return _drop_spare_objects(problem, outcome, rules, winner.cost)
+        return _conclude(problem, outcome, rules, winner, winner.cost)
     message = (
         f"None of {len(runs)} starts reached a minimum with {test}, so this is only the best "
         "point seen. Check the scene and its bounds, raise the residual threshold, let the "
@@ -96,7 +99,7 @@ def _starts(problem: Problem, settings: DescentSettings, generator: np.random.Ge
     return starts
 
 
-def _run_together(problem: Problem, rules: Rules, starts: Floats, budget: int) -> list[_Run]:
+def _run_together(problem: Problem, rules: Rules, starts: Floats, budget: int, patience: int = PAUSE_AFTER) -> list[_Run]:
     """Return the runs from `starts`, up to the first that is accepted."""
     # An object that shrinks to nothing is absent, not outside the domain.
     shrinks = np.array([p.endswith("half_width") for p in problem.paths], bool) & (
@@ -105,6 +108,7 @@ def _run_together(problem: Problem, rules: Rules, starts: Floats, budget: int) -
     floor = np.where(shrinks, 0.0, -np.inf)
     active, here = np.arange(len(starts)), starts
     before = np.full(len(starts), np.inf)
+    fitting_steps = np.zeros(len(starts), int)
     endings = [OUT_OF_STEPS] * len(starts)
     trail: list[tuple[np.ndarray, Floats, Floats]] = []
     while len(active) and budget > 0 and len(trail) < LONGEST_RUN:
@@ -115,6 +119,8 @@ def _run_together(problem: Problem, rules: Rules, starts: Floats, budget: int) -
         budget -= len(active)
         gradient[(here <= floor) & (gradient > 0)] = 0
         fits, settled = _judge(rules, errors, gradient, cost, before)
+        fitting_steps[active] += fits
+        settled |= fitting_steps[active] >= patience
         after = np.maximum(here - rules.steps * gradient, floor)
         inside = ((problem.lower <= after) & (after <= problem.upper)).all(axis=1)
         going = inside & ~settled
@@ -130,7 +136,8 @@ def _run_together(problem: Problem, rules: Rules, starts: Floats, budget: int) -
     for index, ending in enumerate(endings):
         path, along = positions[owners == index], costs[owners == index]
         best = -1 if ending == ACCEPTED else int(along.argmin())
-        runs.append(_Run(Leg(path, ending), path[best], float(along[best])))
+        paused = bool(fitting_steps[index] >= patience)
+        runs.append(_Run(Leg(path, ending), path[best], float(along[best]), paused))
         if ending == ACCEPTED:
             break
     return runs
@@ -150,18 +157,27 @@ def _judge(
     return fits, (flat & (gain <= share * (cost + negligible))) | ~(cost < before)
 
 
-def _drop_spare_objects(whole: Problem, outcome: Outcome, rules: Rules, cost: float) -> Outcome:
-    """Remove each object without which the descent is accepted again, and fits about as well."""
+def _conclude(whole: Problem, outcome: Outcome, rules: Rules, last: _Run, cost: float) -> Outcome:
+    """Drop each object without which the descent fits about as well as `cost`, and finish."""
+
+    def run_on(part: Problem, start: Floats, patience: int) -> tuple[_Run, Floats]:
+        kept = [whole.paths.index(path) for path in part.paths]
+        own = replace(rules, steps=rules.steps[kept], thresholds=rules.thresholds[kept])
+        run = _run_together(part, own, start[None], LONGEST_RUN, patience)[0]
+        return run, widened(whole, part, run.leg.positions)
+
+    *earlier, latest = outcome.legs
     allowed = 2 * cost + (rules.residual_threshold / 4) ** 2
     for gone, fewer, starts in without_each_object(outcome.problem, outcome.best):
-        kept = [whole.paths.index(path) for path in fewer.paths]
-        own = replace(rules, steps=rules.steps[kept], thresholds=rules.thresholds[kept])
-        start = starts[fewer.cost(starts).argmin()]
-        run = _run_together(fewer, own, start[None], LONGEST_RUN)[0]
+        run, positions = run_on(fewer, starts[fewer.cost(starts).argmin()], PAUSE_AFTER)
         if run.leg.ending == ACCEPTED and run.cost <= allowed:
-            legs = [*outcome.legs[:-1], replace(outcome.legs[-1], ending="dropped an object")]
-            legs.append(Leg(widened(whole, fewer, run.leg.positions), ACCEPTED))
+            legs = [*earlier, replace(latest, ending=DROPPED_OBJECT), Leg(positions, ACCEPTED)]
             absent = [*outcome.absent, gone]
             simpler = replace(outcome, problem=fewer, best=run.best, legs=legs, absent=absent)
-            return _drop_spare_objects(whole, simpler, rules, cost)
+            return _conclude(whole, simpler, rules, run, cost)
+    if last.paused:
+        run, positions = run_on(outcome.problem, outcome.best, FINISH_AFTER)
+        if run.leg.ending == ACCEPTED:
+            whole_leg = Leg(np.vstack([latest.positions, positions[1:]]), ACCEPTED)
+            return replace(outcome, best=run.best, legs=[*earlier, whole_leg])
     return outcome

@@ -33,7 +33,7 @@ class DescentSettings:
     vote_share: float | None = None
     cost_threshold: float | None = None
     start: Mapping[str, float] = field(default_factory=dict)
-    max_starts: int = 1000
+    max_starts: int = 4000
     max_steps: int = 1_000_000
 
     def __post_init__(self) -> None:
@@ -120,9 +120,12 @@ def _stable_steps(problem: Problem, is_edge: np.ndarray) -> Floats:
 def _expected_residual(problem: Problem) -> float:
     """Return the largest residual to expect at the truth.
 
-    The closed form is wrong by up to about σ/w of the peak, and the noise adds to that.
+    The closed form is wrong by up to about σ/w of the peak, and the noise adds to that. A
+    normalised quantity is a ratio of two such approximations, so it gets twice the room.
     """
     source = problem.optics(probes(problem, 16)).source
     roughness = float(np.clip(np.median(source.coherence_width / source.width), 1e-3, 0.1))
+    if problem.data.quantity in NORMALISED_QUANTITIES:
+        roughness *= 2
     noise = 0.0 if problem.data.sigma is None else float(problem.data.sigma.max())
     return roughness * float(np.abs(problem.data.values).max()) + 4 * noise
