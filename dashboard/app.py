@@ -1,0 +1,74 @@
+"""Wire the pages, the jobs and the guards into one Dash app."""
+
+from importlib import import_module
+from pathlib import Path
+
+from dash import Dash
+
+from dashboard.components.task import TASKS
+from dashboard.hosting import compression, guards, logs
+from dashboard.hosting.routes import routes
+from dashboard.jobs import storage
+from dashboard.jobs.cache import code_version
+from dashboard.jobs.manager import QueueManager
+from dashboard.jobs.supervisor import Supervisor
+from dashboard.settings import Settings
+
+
+def create_app(settings: Settings) -> Dash:
+    """Return the app. Dash registers callbacks globally, so a process can make only one."""
+    logs.configure(settings.log_level)
+    storage.configure(settings)
+    code_version()  # read the source now, while it is what is being imported
+    app = Dash(
+        "dashboard",
+        title="Coherence Lab",
+        update_title=None,
+        assets_folder=str(assets_folder()),
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=settings.base_path,
+        suppress_callback_exceptions=True,
+        background_callback_manager=_manager(settings),
+        add_log_handler=False,
+        shared_storage=None,
+        enable_mcp=False,
+    )
+    app.server.register_blueprint(routes)
+    guards.install(app, settings)
+    compression.install(app)
+    import_module(settings.pages_module).install(app)
+    _add_job_stores(app)
+    if not settings.redis_url:
+        supervisor = app.server.extensions["supervisor"] = Supervisor(settings)
+        app.server.before_request(supervisor.start)
+    return app
+
+
+def supervisor_of(app: Dash) -> Supervisor | None:
+    """Return what runs the app's jobs on this machine, or None if Celery workers do."""
+    return app.server.extensions.get("supervisor")
+
+
+def assets_folder() -> Path:
+    """Return the assets: inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "_assets" if (package / "_assets").is_dir() else package.parent / "assets"
+
+
+def _manager(settings: Settings) -> QueueManager:
+    if settings.redis_url:
+        from dashboard.jobs.cluster import ClusterManager
+
+        return ClusterManager(settings)
+    return QueueManager(settings.queue_length)
+
+
+def _add_job_stores(app: Dash) -> None:
+    pages = app.layout
+    stores = [store for task in TASKS.values() for store in task.job_stores()]
+
+    def layout() -> list[object]:
+        shown = pages() if callable(pages) else pages
+        return [*(shown if isinstance(shown, list) else [shown]), *stores]
+
+    app.layout = layout

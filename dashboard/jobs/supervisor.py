@@ -1,0 +1,83 @@
+"""Run the jobs of one machine. The web process that holds a file lock does it for all of them.
+
+If that process dies its children end with it, the lock passes to another, and the jobs that were
+running go back in line. So this works under any WSGI server, with nothing else to start.
+"""
+
+import atexit
+import logging
+import os
+import threading
+import time
+
+from filelock import FileLock, Timeout
+
+from dashboard.jobs import storage
+from dashboard.jobs.folders import make_private, runtime_folder
+from dashboard.jobs.runner import Runner
+from dashboard.settings import Settings
+
+WATCH_SECONDS = 0.05
+ELECTION_SECONDS = 0.5
+TIDY_SECONDS = 60.0
+
+log = logging.getLogger(__name__)
+
+
+class Supervisor:
+    """This process's bid to run the jobs."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._started_in: int | None = None
+        self._starting = threading.Lock()
+        self._closing = threading.Event()
+        self._runners: list[Runner] = []
+
+    def start(self) -> None:
+        """Begin bidding, once in each process. Call it after the server has forked."""
+        with self._starting:
+            if self._started_in != os.getpid():
+                self._started_in = os.getpid()
+                atexit.register(self.close)
+                threading.Thread(target=self._bid, name="supervisor", daemon=True).start()
+
+    def close(self) -> None:
+        """End the child processes."""
+        with self._starting:
+            self._closing.set()
+            while self._runners:
+                self._runners.pop().close()
+
+    def _bid(self) -> None:
+        warned = False
+        while not self._closing.is_set():
+            try:
+                folder = make_private(runtime_folder(self._settings))
+                with FileLock(folder / "supervisor.lock", blocking=False):
+                    self._supervise()
+            except Timeout:
+                pass
+            except OSError as error:
+                if not warned:
+                    log.error("Jobs cannot be started: %s", error)
+                warned = True
+            self._closing.wait(ELECTION_SECONDS)
+
+    def _supervise(self) -> None:
+        with self._starting:
+            while len(self._runners) < self._settings.jobs and not self._closing.is_set():
+                self._runners.append(runner := Runner(self._settings))
+                threading.Thread(target=self._work, args=[runner], daemon=True).start()
+        log.info("Process %d runs the jobs, %d at a time", os.getpid(), self._settings.jobs)
+        while not self._closing.is_set():
+            storage.current().tidy()
+            self._closing.wait(TIDY_SECONDS)
+
+    def _work(self, runner: Runner) -> None:
+        while not self._closing.wait(WATCH_SECONDS):
+            try:
+                runner.run_waiting()
+            except Exception:  # such as no memory for a new process: this thread must live on
+                log.exception("A runner failed")
+                time.sleep(1)
