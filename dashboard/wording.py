@@ -2,18 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
+from coherence_core import FitResult
 from coherence_core.scene import object_paths, origin
 from dashboard.units import format_length, format_value, object_letter, parameter_name
-
-if TYPE_CHECKING:
-    from coherence_core import FitResult
 
 _COUNTS = ("No", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
 
 
-def headline(result: "FitResult") -> str:
+def headline(result: FitResult) -> str:
     """Return the answer, as "One object, 1.000 ± 0.012 mm wide, centred at -1.500 ± 0.007 mm".
 
     It describes the best point found, whether or not the fit was accepted.
@@ -36,7 +33,7 @@ def headline(result: "FitResult") -> str:
     return f"{count} {noun}s: {'; '.join(each)}"
 
 
-def combined(result: "FitResult", weights: Mapping[str, float]) -> tuple[float, float | None]:
+def combined(result: FitResult, weights: Mapping[str, float]) -> tuple[float, float | None]:
     """Return a weighted sum of parameters, such as a spacing, and its standard error if any."""
     value = sum(weight * result.values[path] for path, weight in weights.items())
     terms = []
@@ -53,22 +50,22 @@ def combined(result: "FitResult", weights: Mapping[str, float]) -> tuple[float, 
     return value, math.sqrt(variance) if variance > 0 else None
 
 
-def _length(result: "FitResult", weights: Mapping[str, float]) -> str:
+def _length(result: FitResult, weights: Mapping[str, float]) -> str:
     return format_length(*combined(result, weights))
 
 
-def _is_slit(result: "FitResult", path: str) -> bool:
+def _is_slit(result: FitResult, path: str) -> bool:
     plane = path.rsplit(".", 2)[0]
     return result.values[f"{plane}.transmission"] == 0 < result.values[f"{path}.transmission"]
 
 
-def _are_twins(result: "FitResult", one: str, other: str) -> bool:
+def _are_twins(result: FitResult, one: str, other: str) -> bool:
     same_plane = one.rsplit(".", 2)[0] == other.rsplit(".", 2)[0]
     widths = {origin(result.scene, f"{path}.half_width") for path in (one, other)}
     return same_plane and len(widths) == 1
 
 
-def _describe(result: "FitResult", path: str) -> str:
+def _describe(result: FitResult, path: str) -> str:
     words = [f"{_length(result, {f'{path}.half_width': 2})} wide"]
     if origin(result.scene, center := f"{path}.center") in result.parameters:
         words.append(f"centred at {_length(result, {center: 1})}")
@@ -77,7 +74,7 @@ def _describe(result: "FitResult", path: str) -> str:
     return ", ".join(words)
 
 
-def _parameters(result: "FitResult") -> str:
+def _parameters(result: FitResult) -> str:
     return "; ".join(
         f"{parameter_name(result.scene, path)} {format_value(path, one.value, one.stderr)}"
         for path, one in result.parameters.items()

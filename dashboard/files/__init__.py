@@ -1,1 +1,28 @@
-"""Readers and writers for scenes, data and results. Nothing here imports Dash."""
+"""Readers and writers for scenes, data and results. Nothing here imports Dash.
+
+    scene = read_scene("scene.json").scene
+    data = read_data("profile.txt", options=ReadOptions(columns="x,intensity", unit="5.2um"))
+
+Every reader takes a path or bytes, and raises `FileError` for anything it cannot use.
+"""
+
+from dashboard.files.data_file import data_text, inspect_data, read_data, read_points
+from dashboard.files.errors import FileError
+from dashboard.files.reading import Reading, ReadOptions
+from dashboard.files.scene_file import SceneFile, read_scene, scene_file_text
+from dashboard.files.setup import Sampling, SolverChoice
+
+__all__ = [
+    "FileError",
+    "ReadOptions",
+    "Reading",
+    "Sampling",
+    "SceneFile",
+    "SolverChoice",
+    "data_text",
+    "inspect_data",
+    "read_data",
+    "read_points",
+    "read_scene",
+    "scene_file_text",
+]

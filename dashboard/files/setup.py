@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-import coherence_core
+from coherence_core import FitResult, fit
 from coherence_core.arrays import Floats
 from coherence_core.errors import InputError
 from coherence_core.inversion.descent_settings import DescentSettings
@@ -16,9 +16,6 @@ from coherence_core.models import ModelName
 from coherence_core.scene import Scene
 from coherence_core.simulation import simulate
 from dashboard.files.content import MOST_SAMPLES
-
-if TYPE_CHECKING:
-    from coherence_core import FitResult
 
 
 def _not_a_switch(value: object) -> object:
@@ -127,9 +124,9 @@ class SolverChoice(Settings):
         data: Measurement,
         *,
         progress: Callable[[float, str], None] | None = None,
-    ) -> "FitResult":
+    ) -> FitResult:
         """Fit the unknowns of `scene` to every nth sample of `data`."""
-        return coherence_core.fit(
+        return fit(
             scene,
             data[:: self.every] if self.every > 1 else data,
             solver=self.name,

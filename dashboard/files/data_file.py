@@ -1,0 +1,140 @@
+"""Reading a measurement from whatever file it is in, and writing one."""
+
+import numpy as np
+
+from coherence_core.measurement import COMPLEX_QUANTITIES, Measurement, Points
+from dashboard.files.content import Origin, load
+from dashboard.files.errors import FileError, quoted
+from dashboard.files.reader.formats import tables_in
+from dashboard.files.reader.interpretation import interpret
+from dashboard.files.reader.labels import parse_label
+from dashboard.files.reader.table import Table
+from dashboard.files.reading import Question, Reading, ReadOptions, UnansweredError
+
+SIMULATED_LABEL = "# Simulated by Coherence Lab, not measured."
+_MOST_SHEETS_NAMED = 8
+_ROWS_AT_ONCE = 50_000
+
+
+def inspect_data(
+    origin: Origin, *, name: str | None = None, options: ReadOptions | None = None
+) -> Reading:
+    """Read a file, or its bytes, as far as it can be read without guessing.
+
+    What the user can settle comes back as `Reading.questions`, beside a preview of the columns:
+    put the answers in `options` and call again. What they cannot (a damaged file, a limit
+    passed, no numbers) raises `FileError`. `name` is used in messages only. Pasted cells are
+    read like any text: pass them encoded as UTF-8.
+    """
+    return _read(origin, name, options or ReadOptions(), positions_only=False)[0]
+
+
+def read_data(
+    origin: Origin, *, name: str | None = None, options: ReadOptions | None = None
+) -> Measurement:
+    """Return the measurement in a file, in metres and radians, or raise `FileError`.
+
+    Rows with blank cells are left out; `inspect_data` lists them.
+    """
+    reading = inspect_data(origin, name=name, options=options)
+    if reading.measurement is None:
+        raise UnansweredError(reading.questions, reading.name)
+    return reading.measurement
+
+
+def read_points(
+    origin: Origin, *, name: str | None = None, options: ReadOptions | None = None
+) -> Points:
+    """Return the positions in any table that has position columns, or raise `FileError`."""
+    reading, points = _read(origin, name, options or ReadOptions(), positions_only=True)
+    if points is None:
+        raise UnansweredError(reading.questions, reading.name)
+    return points
+
+
+def data_text(measurement: Measurement, *, label: bool = True) -> str:
+    """Return the CSV text of a measurement, which reads back to the last digit.
+
+    With `label`, simulated data gets a comment line above the header that says so.
+    """
+    columns = data_columns(measurement)
+    parts = [SIMULATED_LABEL] if label and measurement.simulated else []
+    parts.append(",".join(columns))
+    rows = np.column_stack(list(columns.values()))
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        run = rows[start : start + _ROWS_AT_ONCE].tolist()
+        parts.append("\n".join(",".join(map(repr, row)) for row in run))
+    return "\n".join(parts) + "\n"
+
+
+def data_columns(measurement: Measurement) -> dict[str, np.ndarray]:
+    """Return the columns of a measurement's data file, by header."""
+    quantity, points, values = measurement.quantity, measurement.points, measurement.values
+    single = quantity == "intensity"
+    columns = {"x [m]": points.y1} if single else {"y1 [m]": points.y1, "y2 [m]": points.y2}
+    if quantity in COMPLEX_QUANTITIES:
+        columns |= {f"{quantity}_re": values.real, f"{quantity}_im": values.imag}
+    else:
+        columns[quantity] = values
+    return columns if measurement.sigma is None else {**columns, "sigma": measurement.sigma}
+
+
+def _read(
+    origin: Origin, name: str | None, options: ReadOptions, *, positions_only: bool
+) -> tuple[Reading, Points | None]:
+    content, name = load(origin, name)
+    try:
+        with np.errstate(all="ignore"):  # a file may hold any number, and each is checked later
+            kind, tables = tables_in(content, options.delimiter)
+            if not tables:
+                raise FileError("it holds no table of numbers. Check that it is the right file.")
+            sheets = tuple(table.name for table in tables) if len(tables) > 1 else ()
+            table = _choose(tables, options.sheet)
+            if isinstance(table, Question):
+                return Reading(name, kind, table.choices, questions=(table,)), None
+            found = interpret(table, options, positions_only=positions_only)
+    except FileError as error:
+        raise FileError(error.message, name, error.place) from None
+    chosen = [f"Of its {len(sheets)} tables, {quoted(table.name)} was read."] * bool(sheets)
+    reading = Reading(
+        name,
+        kind,
+        sheets,
+        table.name if sheets else None,
+        found.columns(),
+        tuple(found.left_out),
+        found.left_out_count,
+        tuple(found.notes if options.sheet else chosen + found.notes),
+        tuple(found.questions),
+        found.measurement,
+        table.arbitrary_scale,
+    )
+    return reading, None if found.questions else found.points
+
+
+def _choose(tables: list[Table], wanted: str | None) -> Table | Question:
+    """Return the table that the user named, or the only one that can be a measurement."""
+    names = tuple(table.name for table in tables)
+    if wanted is None or names == ("",):
+        likely = [table for table in tables if _may_be_data(table)] or tables
+        if len(likely) == 1:
+            return likely[0]
+        problem = f"it holds {len(tables)} tables"
+    else:
+        folded = [name.strip().casefold() for name in names]
+        for known, key in ((names, wanted), (folded, wanted.strip().casefold())):
+            if key in known:
+                return tables[known.index(key)]
+        if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(tables):
+            return tables[int(wanted) - 1]
+        problem = f"it has no table of numbers named {quoted(wanted)}"
+    listed = ", ".join(quoted(name, 60) for name in names[:_MOST_SHEETS_NAMED])
+    more = " …" if len(names) > _MOST_SHEETS_NAMED else ""
+    return Question("sheet", f"{problem}. Choose from {listed}{more}.", choices=names)
+
+
+def _may_be_data(table: Table) -> bool:
+    """Whether a table is more than a short list of settings."""
+    numeric = [column for column in table.columns if column.has_numbers]
+    named = sum(parse_label(column.header).score >= 2 for column in numeric)
+    return named > 1 or (len(numeric) > 1 and len(table) > 2) or len(table) > 30

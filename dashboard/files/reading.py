@@ -1,0 +1,162 @@
+"""What a user can tell the data reader, and what it tells them back."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, TypeAlias, get_args
+
+from pydantic import Field, field_validator
+
+from coherence_core.measurement import Measurement
+from dashboard.files.errors import FileError, quoted, suggestion
+from dashboard.files.setup import Settings
+
+Role: TypeAlias = Literal[
+    "x",
+    "y1",
+    "y2",
+    "x1",
+    "x2",
+    "separation",
+    "intensity",
+    "visibility",
+    "modulus",
+    "phase",
+    "coherence",
+    "coherence_re",
+    "coherence_im",
+    "degree",
+    "degree_re",
+    "degree_im",
+    "sigma",
+    "_",
+]
+ROLES: tuple[Role, ...] = get_args(Role)
+POSITION_ROLES = ROLES[:6]
+
+#: Each role in words, for a menu.
+ROLE_NAMES: dict[Role, str] = {
+    "x": "Position x",
+    "y1": "Mean position y₁",
+    "y2": "Half separation y₂",
+    "x1": "First position x₁",
+    "x2": "Second position x₂",
+    "separation": "Separation x₁ − x₂",
+    "intensity": "Intensity",
+    "visibility": "Visibility |g|",
+    "modulus": "Modulus |G|",
+    "phase": "Phase",
+    "coherence": "Coherence G, complex",
+    "coherence_re": "Coherence G, real part",
+    "coherence_im": "Coherence G, imaginary part",
+    "degree": "Degree of coherence g, complex",
+    "degree_re": "Degree of coherence g, real part",
+    "degree_im": "Degree of coherence g, imaginary part",
+    "sigma": "Standard deviation",
+    "_": "Not used",
+}
+
+UnitText = Annotated[str, Field(max_length=60)]
+
+
+class ReadOptions(Settings):
+    """A user's answers and corrections. Each overrides what the file says.
+
+    - `sheet`: one of `Reading.sheets`.
+    - `columns`: a role for each of `Reading.columns`, in order; "_" skips one.
+    - `unit`: the unit of all positions: "mm", or a step such as "5.2um" for pixels.
+    - `units`: the unit of single columns, by index from 0. It wins over `unit`. A phase takes
+      "rad" or "deg", and a visibility "%" or "1".
+    - `decimal`: the decimal mark, where a number such as 1,234 could be read in two ways.
+    - `delimiter`: what splits the columns of a text file; " " is any run of spaces and tabs.
+    - `conjugate`: the file uses the opposite phase convention.
+    - `skip_unreadable`: leave out rows with a cell that is not a number, instead of asking.
+    """
+
+    sheet: str | None = None
+    columns: tuple[Role, ...] | None = None
+    unit: UnitText | None = None
+    units: dict[int, UnitText] = Field(default_factory=dict)
+    decimal: Literal[".", ","] | None = None
+    delimiter: Literal[",", ";", "\t", "|", "&", " "] | None = None
+    conjugate: bool = False
+    skip_unreadable: bool = False
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _roles_by_name(cls, given: object) -> object:
+        names = given.split(",") if isinstance(given, str) else given
+        if not isinstance(names, list | tuple):
+            return names
+        roles = [str(name or "_").strip().lower() for name in names]
+        for role in roles:
+            if role not in (*ROLES, "position"):
+                raise ValueError(f"{quoted(role)} is not a column name. {suggestion(role, ROLES)}")
+        return ["x" if role == "position" else role for role in roles] or None
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column as read. `role` is "_" if it is unused or undecided; `unit` is "" if unknown."""
+
+    header: str
+    role: Role
+    unit: str
+    cells: tuple[str, ...]  # the first few, as the file has them
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A row that gave no sample: "line 14", and why."""
+
+    place: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that the user must settle before the file can be read.
+
+    `option` is the field of `ReadOptions` that answers it. For "units" the key is `column`.
+    `choices` holds likely answers as text, if there are any; those for "columns" are roles
+    joined by commas, which `ReadOptions` accepts as they are.
+    """
+
+    option: Literal["sheet", "columns", "unit", "units", "decimal", "skip_unreadable"]
+    message: str
+    place: str = ""
+    column: int | None = None
+    choices: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was found in a data file. `measurement` is None exactly when there are `questions`.
+
+    `sheets` names the tables of a file that has several: a workbook's sheets, the arrays of
+    a binary file, or tables one below the other. `left_out` lists the first 200 of
+    `left_out_count` rows. `notes` are sentences about what the reader did, to show to the user.
+    `arbitrary_scale` marks a format whose values never share the scene's amplitude.
+    """
+
+    name: str
+    format: str
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    columns: tuple[Column, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    left_out_count: int = 0
+    notes: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
+    measurement: Measurement | None = None
+    arbitrary_scale: bool = False
+
+
+class UnansweredError(FileError):
+    """A file can be read once its `questions` are answered through `ReadOptions`."""
+
+    def __init__(self, questions: tuple[Question, ...], name: str = "") -> None:
+        super().__init__(questions[0].message, name, questions[0].place)
+        self.questions = questions
+        self.args = (questions, name)
