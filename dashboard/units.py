@@ -56,8 +56,12 @@ def format_value(path: str, value: float, stderr: float | None = None) -> str:
 
 def object_letter(scene: Scene, path: str) -> str:
     """Return the letter of the object that `path` lies in: A to Z, then AA, AB and so on."""
-    number = object_paths(scene).index(".".join(path.split(".")[:4])) + 1
-    letters = ""
+    return letters_for(object_paths(scene).index(".".join(path.split(".")[:4])))
+
+
+def letters_for(index: int) -> str:
+    """Return the letter of the object at `index`, counted from 0 across all planes."""
+    number, letters = index + 1, ""
     while number:
         number, place = divmod(number - 1, 26)
         letters = chr(ord("A") + place) + letters
