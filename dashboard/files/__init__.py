@@ -9,11 +9,14 @@ Every reader takes a path or bytes, and raises `FileError` for anything it canno
 from dashboard.files.data_file import data_text, inspect_data, read_data, read_points
 from dashboard.files.errors import FileError
 from dashboard.files.reading import Reading, ReadOptions
+from dashboard.files.results import FitRecord, result_json, results_csv_text
 from dashboard.files.scene_file import SceneFile, read_scene, scene_file_text
+from dashboard.files.script import script_text
 from dashboard.files.setup import Sampling, SolverChoice
 
 __all__ = [
     "FileError",
+    "FitRecord",
     "ReadOptions",
     "Reading",
     "Sampling",
@@ -24,5 +27,8 @@ __all__ = [
     "read_data",
     "read_points",
     "read_scene",
+    "result_json",
+    "results_csv_text",
     "scene_file_text",
+    "script_text",
 ]

@@ -1,0 +1,231 @@
+"""Calibration of the source and the detector on a measurement with no object.
+
+The bare beam is a Gaussian with a phase, so it fixes only a few numbers: one cut of the degree of
+coherence gives one width and one phase slope. Candidates are therefore taken in turn, and one is
+passed over if its derivative is a combination of those before it, or if the fit leaves it vague.
+The user's own unknowns come first, then the detector, then the source.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from coherence_core.arrays import Floats
+from coherence_core.beam import FWHM_PER_SIGMA
+from coherence_core.errors import InputError, SceneError
+from coherence_core.inversion.fitting import fit
+from coherence_core.inversion.outcome import Progress
+from coherence_core.inversion.result import Estimate, FitResult
+from coherence_core.inversion.sensitivity import predict_at, slopes_at
+from coherence_core.measurement import Measurement
+from coherence_core.models import exact
+from coherence_core.optics import Optics
+from coherence_core.parameters import SameAs, Unknown
+from coherence_core.scene import Scene, spec_at, true_values, value_range
+
+CONTRAST, WIDTH, COHERENCE = (
+    "detector.contrast_fwhm",
+    "source.intensity_fwhm",
+    "source.coherence_fwhm",
+)
+WIDTH_RANGE = 5.0  # a width may turn out this many times larger or smaller
+INDEPENDENT = 0.02  # the least share of a derivative that those before it do not explain
+FELT = 1e-5  # the least change in the data, relative to it, over a parameter's scale
+VAGUE = 0.3  # a standard error beyond this share of a parameter's scale fixes nothing
+MOST_SAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`scene` is the one given, with the `fitted` values as known ones.
+
+    `held` says why each other candidate kept its value. `result` is the fit of the bare beam;
+    unless it is accepted, nothing is carried over and `scene` is unchanged.
+    """
+
+    scene: Scene
+    fitted: dict[str, Estimate]
+    held: dict[str, str]
+    result: FitResult
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    guess: float
+    scale: float  # a change that would matter
+    bounds: Unknown
+
+
+def calibrate(
+    scene: Scene,
+    data: Measurement,
+    *,
+    seed: int = 0,
+    noise: float | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Fit what `data`, measured without the objects of `scene`, can fix of source and detector.
+
+    To choose between parameters that the data cannot tell apart, make one of them an unknown.
+    The errors of the calibration are not carried into later fits.
+    """
+    bare = _without_objects(scene)
+    candidates = _candidates(bare, data)
+    slopes = _slopes(bare, data, candidates)
+    vague: dict[str, str] = {}
+    while True:
+        chosen, held = _independent(bare, {p: s for p, s in slopes.items() if p not in vague})
+        if not chosen:
+            raise InputError(
+                "This measurement fixes nothing about the source or the detector. "
+                "Measure the bare beam at more positions or separations."
+            )
+        unfelt = {path: candidates[path].guess for path in bare.unknowns}
+        trial = bare.with_values(unfelt | {path: candidates[path].bounds for path in chosen})
+        result = fit(trial, data, seed=seed, noise=noise, progress=progress)
+        loose = [
+            p for p in chosen if p not in bare.unknowns and _is_vague(result, p, candidates[p])
+        ]
+        if not loose or len(chosen) == 1:
+            break
+        vague[loose[-1]] = "The data leaves it vague."
+    held |= vague
+    if not result.accepted:
+        return Calibration(scene, {}, held, result)
+    if loose:
+        raise InputError("This measurement is too noisy to fix anything. Measure the beam again.")
+    return Calibration(_carried(scene, result), dict(result.parameters), held, result)
+
+
+def _without_objects(scene: Scene) -> Scene:
+    source = scene.source
+    if source.to_detector is None:
+        paths = [f"planes.{i}.distance" for i in range(len(scene.planes))]
+        lows, highs = zip(*(value_range(scene, path) for path in paths), strict=True)
+        least, most = value_range(scene, "source.to_first_plane")
+        if least + max(lows) < most + max(highs):
+            raise InputError(
+                "The length of the bench is unknown, and a calibration needs it. Give the "
+                "source's to_detector, or make the distances known."
+            )
+        source = replace(source, to_first_plane=None, to_detector=most + max(highs))
+    try:
+        return Scene(source, (), scene.detector).without_truth()
+    except SceneError:
+        message = "The source or the detector is tied to an object. Untie it to calibrate."
+        raise InputError(message) from None
+
+
+def _candidates(bare: Scene, data: Measurement) -> dict[str, _Candidate]:
+    """Return what may be fitted, in order of preference."""
+    found = {}
+    for path, unknown in bare.unknowns.items():
+        if spec_at(path).linear:
+            found[path] = _Candidate(float(path == "source.amplitude"), math.inf, unknown)
+        else:
+            lower, upper = value_range(bare, path)
+            guess = math.sqrt(lower * upper) if lower > 0 else (lower + upper) / 2
+            found[path] = _Candidate(guess, upper - lower, unknown)
+    guesses = {path: candidate.guess for path, candidate in found.items()}
+    values = true_values(bare.with_values(guesses))
+    optics = Optics(bare, values)
+    beam, length = optics.beam_at(0.0), float(optics.length)
+    y1, y2 = data.points.y1, np.unique(np.abs(data.points.y2))
+    reach = min(float(y2[-1]), 2 * beam.coherence_width) or beam.coherence_width
+    finest = float(np.median(np.diff(y2))) if len(y2) > 1 else reach
+    turn = min(math.pi / (2 * beam.wavenumber * finest), 0.05)  # half a turn from sample to sample
+    per_area = 2 * beam.wavenumber / (length or 1.0)
+
+    def around(path: str, scale: float, lower: float, upper: float) -> _Candidate:
+        return _Candidate(values[path], scale, Unknown(values[path] + lower, values[path] + upper))
+
+    def width(guess: float, least: float = 0.0, most: float = math.inf) -> _Candidate:
+        lower, upper = max(guess / WIDTH_RANGE, least), min(guess * WIDTH_RANGE, most)
+        return _Candidate(guess, guess, Unknown(lower, upper))
+
+    edges = (min(y1) - 2 * beam.width - optics.offset, max(y1) + 2 * beam.width - optics.offset)
+    is_laser = isinstance(bare.parameters[COHERENCE], SameAs)
+    usual = {
+        "source.amplitude": _Candidate(values["source.amplitude"], math.inf, Unknown()),
+        "detector.background": _Candidate(values["detector.background"], math.inf, Unknown()),
+        "detector.tilt": around("detector.tilt", 1 / (2 * beam.wavenumber * reach), -turn, turn),
+        "detector.offset": around(
+            "detector.offset", beam.width, min(edges[0], 0), max(edges[1], 0)
+        ),
+        CONTRAST: width(values.get(CONTRAST, FWHM_PER_SIGMA * reach)),
+        WIDTH: width(values[WIDTH], least=0.0 if is_laser else values[COHERENCE]),
+        COHERENCE: width(values[COHERENCE], most=values[WIDTH]),
+        "source.curvature": around("source.curvature", per_area, -0.9 * per_area, 10 * per_area),
+    }
+    # Far from the source, the coherence width is what sets the width of the beam.
+    if data.quantity == "intensity" and beam.width > 1.5 * optics.source.width:
+        usual[WIDTH] = usual.pop(WIDTH)
+        usual["source.curvature"] = usual.pop("source.curvature")
+    tied = {path for path, value in bare.parameters.items() if isinstance(value, SameAs)}
+    return found | {p: one for p, one in usual.items() if p not in found and p not in tied}
+
+
+def _slopes(bare: Scene, data: Measurement, candidates: dict[str, _Candidate]) -> dict[str, Floats]:
+    """Return how the data would change over each candidate's scale, relative to the data."""
+    points = data.points[:: -(-len(data) // MOST_SAMPLES)]
+    guesses = {path: one.guess for path, one in candidates.items()}
+    free = bare.with_values({path: one.bounds for path, one in candidates.items()})
+    values = true_values(free.with_values(guesses))
+    if data.quantity in ("coherence", "intensity") and np.ptp(data.points.y1):
+        brightest = np.abs(data.values - min(data.values.real.min(), 0)).argmax()
+        if "detector.offset" in candidates:  # the guess must put the beam on the samples
+            lower, upper = value_range(free, "detector.offset")
+            values["detector.offset"] = float(np.clip(data.points.y1[brightest], lower, upper))
+    values["detector.background"] = 0.0
+    curve = predict_at(free, values, points, data.quantity, exact.coherence)
+    scales = {path: one.scale for path, one in candidates.items()}
+    scales |= {"source.amplitude": values["source.amplitude"]}
+    scales |= {"detector.background": float(np.abs(curve).max()) or 1.0}
+    steps = {path: 1e-5 * scales[path] for path in candidates}
+    slopes = slopes_at(free, values, steps, points, data.quantity, exact.coherence)
+    size = float(np.linalg.norm(curve)) or 1.0
+    rows = np.ascontiguousarray(slopes).view(float)
+    return {path: row * scales[path] / size for path, row in zip(steps, rows, strict=True)}
+
+
+def _independent(bare: Scene, slopes: dict[str, Floats]) -> tuple[list[str], dict[str, str]]:
+    """Return the candidates that each add something to those before, and why the rest do not."""
+    chosen: list[str] = []
+    held = {}
+    for path, slope in slopes.items():
+        if (size := np.linalg.norm(slope)) < FELT:
+            held[path] = "The data does not depend on it."
+            continue
+        before = np.array([slopes[p] / np.linalg.norm(slopes[p]) for p in chosen]).reshape(
+            -1, len(slope)
+        )
+        shares = np.linalg.lstsq(before.T, slope / size)[0]
+        if np.linalg.norm(slope / size - shares @ before) > INDEPENDENT:
+            chosen.append(path)
+            continue
+        twin = chosen[int(np.abs(shares).argmax())]
+        if path in bare.unknowns:
+            raise InputError(f"This measurement cannot tell {path} from {twin}. Make one known.")
+        held[path] = f"The data cannot tell it from the {spec_at(twin).label.lower()}."
+    return chosen, held
+
+
+def _is_vague(result: FitResult, path: str, candidate: _Candidate) -> bool:
+    """Whether a parameter ended on a bound, or with an error that makes it useless."""
+    estimate, (lower, upper) = result.parameters[path], value_range(result.scene, path)
+    if math.isinf(candidate.scale):
+        return False
+    if min(estimate.value - lower, upper - estimate.value) < 1e-6 * (upper - lower):
+        return True
+    if not result.accepted or result.degrees_of_freedom < 1:
+        return result.accepted
+    scale = estimate.value if spec_at(path).sign == "positive" else candidate.scale
+    return estimate.stderr is None or estimate.stderr > VAGUE * scale
+
+
+def _carried(scene: Scene, result: FitResult) -> Scene:
+    try:
+        return scene.with_values({path: one.value for path, one in result.parameters.items()})
+    except SceneError as error:
+        raise InputError(f"The calibrated values do not suit the scene. {error}") from None

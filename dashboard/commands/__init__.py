@@ -1,0 +1,1 @@
+"""The commands that work on files. None of them imports Dash."""

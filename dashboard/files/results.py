@@ -1,0 +1,143 @@
+"""Fit results as JSON, as CSV and as a table for people."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from coherence_core import FitResult, __version__
+from coherence_core.scene import spec_at
+from dashboard.files.errors import printable
+from dashboard.files.scene_file import SceneFile, scene_file_to_json
+from dashboard.files.setup import SolverChoice
+from dashboard.units import format_value, parameter_name
+from dashboard.wording import headline
+
+
+@dataclass(frozen=True)
+class FitRecord:
+    """One fit, with the name of its data, the settings it ran with and the reader's notes."""
+
+    name: str
+    result: FitResult
+    solver: SolverChoice = field(default_factory=SolverChoice)
+    notes: Sequence[str] = ()
+
+
+def result_json(record: FitRecord) -> dict[str, Any]:
+    """Return the result as JSON values. Its "scene" is a whole scene file that repeats the fit."""
+    result = record.result
+    estimates = {p: {"value": e.value, "stderr": e.stderr} for p, e in result.parameters.items()}
+    return _finite(
+        {
+            "file": record.name,
+            "accepted": result.accepted,
+            "solver": result.solver,
+            "model": result.model,
+            "parameters": estimates,
+            "absent": result.absent,
+            "warnings": result.warnings,
+            "seconds": result.seconds,
+            "answer": headline(result),
+            "message": result.message,
+            "stop_reason": result.stop_reason,
+            "notes": list(record.notes),
+            "quantity": result.data.quantity,
+            "simulated": result.data.simulated,
+            "samples": len(result.data),
+            "wild_samples": int(result.wild.sum()),
+            "noise": result.noise,
+            "noise_source": result.noise_source,
+            "chi_squared": result.chi_squared,
+            "degrees_of_freedom": result.degrees_of_freedom,
+            "half_width_limits": result.half_width_limits,
+            "correlations": result.correlations,
+            "rivals": result.rivals,
+            "scene": scene_file_to_json(SceneFile(result.scene, solver=record.solver)),
+            "seed": result.seed,
+            "settings": record.solver.model_dump(mode="json"),
+            "version": __version__,
+        }
+    )
+
+
+def results_json_text(records: Sequence[FitRecord]) -> str:
+    """Return a JSON file that holds a list of results."""
+    return json.dumps([result_json(record) for record in records], indent=2) + "\n"
+
+
+def results_csv_text(records: Sequence[FitRecord]) -> str:
+    """Return a CSV file with a row for each fit, in SI units. Encode it as "utf-8-sig" for Excel."""
+    rows = [_csv_row(record) for record in records]
+    estimates = dict.fromkeys(key for _, numbers, _ in rows for key in numbers)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for index, (before, numbers, after) in enumerate(rows):
+        row = before | {key: numbers.get(key) for key in estimates} | after
+        if not index:
+            writer.writerow(row)
+        writer.writerow([spreadsheet_text(v) if isinstance(v, str) else v for v in row.values()])
+    return text.getvalue()
+
+
+def results_table(records: Sequence[FitRecord]) -> list[list[str]]:
+    """Return a header and a row for each fit, as text with units. Widths are full widths."""
+    names: dict[str, str] = {}
+    for record in records:
+        for path in record.result.parameters:
+            name = parameter_name(record.result.scene, path).replace("Half-width", "Width")
+            names.setdefault(path, name)
+    rows = [["File", *names.values(), "Accepted"]]
+    for record in records:
+        cells = [_table_cell(record.result, path) for path in names]
+        name = printable(record.name) + " (simulated)" * record.result.data.simulated
+        rows.append([name, *cells, "yes" if record.result.accepted else "no"])
+    return rows
+
+
+def spreadsheet_text(text: str) -> str:
+    """Return text that no spreadsheet takes for a formula, whichever delimiter it splits at."""
+    line = printable(text)
+    for sign in "=+-@":
+        line = line.replace(f";{sign}", f";'{sign}")
+    return f"'{line}" if line.lstrip(' "').startswith(tuple("=+-@＝＋－＠")) else line
+
+
+def _table_cell(result: FitResult, path: str) -> str:
+    if (estimate := result.parameters.get(path)) is None:
+        return ""
+    if path.rsplit(".", 1)[0] in result.absent:
+        return "absent"
+    factor = 2 if path.endswith("half_width") else 1
+    return format_value(path, factor * estimate.value, estimate.stderr and factor * estimate.stderr)
+
+
+def _csv_row(record: FitRecord) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    found = result_json(record)
+    numbers = {}
+    for path, estimate in found["parameters"].items():
+        unit = f" [{spec_at(path).unit}]".removesuffix(" []")
+        numbers |= {f"{path}{unit}": estimate["value"], f"{path} stderr{unit}": estimate["stderr"]}
+    before = {"file": record.name, "accepted": json.dumps(found["accepted"])}
+    after = {key: " ".join(found[key]) for key in ("absent", "warnings", "notes")}
+    plain = ("answer", "samples", "chi_squared", "degrees_of_freedom", "solver", "model", "seed")
+    after |= {key: found[key] for key in (*plain, "seconds", "version")}
+    return (
+        before,
+        numbers,
+        after | {k: json.dumps(found[k]) for k in ("simulated", "settings", "scene")},
+    )
+
+
+def _finite(value: Any) -> Any:
+    """Return `value` with plain Python numbers, and None for those that JSON lacks."""
+    if isinstance(value, dict):
+        return {key: _finite(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(entry) for entry in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value.item() if hasattr(value, "item") else value

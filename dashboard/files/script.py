@@ -1,0 +1,120 @@
+"""A short Python script that repeats a fit with `coherence_core` alone.
+
+Users' text reaches the script only as an ASCII string literal.
+"""
+
+import re
+import zlib
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from coherence_core import DescentSettings, __version__
+from coherence_core.measurement import COMPLEX_QUANTITIES
+from dashboard.files.data_file import data_columns
+from dashboard.files.results import FitRecord
+
+MOST_EMBEDDED = 500
+_WIDTH = 96
+
+_TEMPLATE = '''\
+"""Repeat a fit made with Coherence Lab {version}. Lengths are in metres."""
+
+{imports}import numpy as np
+
+from coherence_core import {names}
+
+name = {name}
+scene = {scene}
+
+# {columns}
+{table}
+data = Measurement({arguments})
+
+result = fit({options})
+
+print(ascii(name), "(simulated)" * data.simulated, "accepted:", result.accepted)
+for path, estimate in result.parameters.items():
+    print(path, estimate.value, "+-", estimate.stderr)
+'''
+
+_LOADING = """\
+with open(Path(__file__).with_name({data_name}), encoding="utf-8-sig") as file:
+    lines = [line for line in file if not line.startswith("#")]
+table = np.loadtxt(lines[1:], delimiter=",", ndmin=2)
+if zlib.crc32(table.astype("<f8").tobytes()) != {checksum}:
+    raise SystemExit("This is not the data that was fitted. Save it again with the script.")"""
+
+
+def script_needs_data(record: FitRecord) -> bool:
+    """Whether the data is too long to embed, so that the script reads it from a file beside it.
+
+    That file is `data_text(record.result.data)`: just the samples that were fitted.
+    """
+    return len(record.result.data) > MOST_EMBEDDED
+
+
+def script_text(record: FitRecord, *, data_name: str = "fitted-data.csv") -> str:
+    """Return a script that prints the same estimates as `record` holds."""
+    result, data = record.result, record.result.data
+    columns = data_columns(data)
+    rows = np.column_stack(list(columns.values()))
+    if script_needs_data(record):
+        checksum = zlib.crc32(rows.astype("<f8").tobytes())
+        table = _LOADING.format(data_name=ascii(data_name), checksum=checksum)
+    else:
+        table = "table = np.array([\n" + "".join(f"    {row},\n" for row in rows.tolist()) + "])"
+
+    cuts = iter(f"table[:, {index}]" for index in range(len(columns)))
+    points = next(cuts) if data.quantity == "intensity" else f"{next(cuts)}, {next(cuts)}"
+    values = next(cuts) + (f" + 1j * {next(cuts)}" if data.quantity in COMPLEX_QUANTITIES else "")
+    arguments = [repr(data.quantity), f"Points({points})", values]
+    arguments += [f"sigma={cut}" for cut in cuts] + ["simulated=True"] * data.simulated
+
+    options = ["scene", "data", f"solver={result.solver!r}", f"model={result.model!r}"]
+    options.append(f"seed={result.seed}")
+    if record.solver.noise is not None:
+        options.append(f"noise={record.solver.noise!r}")
+    if (
+        result.solver == "descent"
+        and (own := record.solver.descent.settings()) != DescentSettings()
+    ):
+        options.append(f"settings={_code(own, 1)}")
+
+    scene, called = _code(result.scene, 0), _joined(options, 0)
+    classes = re.findall(r"\b(Scene|Source|Plane|Strip|Detector|Unknown|SameAs)\(", scene)
+    classes += ["Measurement", "Points"] + ["DescentSettings"] * ("settings=" in called)
+    return _TEMPLATE.format(
+        version=__version__,
+        imports="import zlib\nfrom pathlib import Path\n\n" * script_needs_data(record),
+        names=", ".join([*sorted(set(classes)), "fit"]),
+        name=ascii(record.name),
+        scene=scene,
+        columns=", ".join(columns),
+        table=table,
+        arguments=_joined(arguments, 0),
+        options=called,
+    )
+
+
+def _code(value: Any, depth: int) -> str:
+    """Return an expression for a part of a scene, without arguments at their default."""
+    if isinstance(value, list | tuple):
+        return f"[{_joined([_code(entry, depth + 1) for entry in value], depth)}]"
+    if not is_dataclass(value):
+        return ascii(value.item() if isinstance(value, np.generic) else value)
+    arguments = [
+        f"{one.name}={_code(entry, depth + 1)}"
+        for one in fields(value)
+        if (entry := getattr(value, one.name))
+        != (one.default if one.default_factory is MISSING else one.default_factory())
+    ]
+    return f"{type(value).__name__}({_joined(arguments, depth)})"
+
+
+def _joined(entries: list[str], depth: int) -> str:
+    flat = ", ".join(entries)
+    if "\n" not in flat and 4 * depth + len(flat) < _WIDTH - 20:
+        return flat
+    return "\n" + "".join(f"{'    ' * (depth + 1)}{one},\n" for one in entries) + "    " * depth
