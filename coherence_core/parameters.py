@@ -46,7 +46,7 @@ class Spec:
         """Say what is wrong with `number` as a value of this parameter, if anything is."""
         if isinstance(number, bool) or not isinstance(number, Real) or number != number:
             return f"{self.label} must be a number."
-        value = float(number) if number < 1e300 and -number < 1e300 else math.inf
+        value = float(number) if number < 1e300 and not number < -1e300 else math.inf
         if abs(value) > self.largest:
             return f"{self.label} must not exceed {self.largest:g} {self.unit}".rstrip() + "."
         if self.sign == "positive" and value < (1e-100 if self.linear else 1e-15):

@@ -99,7 +99,9 @@ def _starts(problem: Problem, settings: DescentSettings, generator: np.random.Ge
     return starts
 
 
-def _run_together(problem: Problem, rules: Rules, starts: Floats, budget: int, patience: int = PAUSE_AFTER) -> list[_Run]:
+def _run_together(
+    problem: Problem, rules: Rules, starts: Floats, budget: int, patience: int = PAUSE_AFTER
+) -> list[_Run]:
     """Return the runs from `starts`, up to the first that is accepted."""
     # An object that shrinks to nothing is absent, not outside the domain.
     shrinks = np.array([p.endswith("half_width") for p in problem.paths], bool) & (

@@ -40,6 +40,8 @@ class DescentSettings:
         for name, value in vars(self).items():
             if name != "start" and value is not None and not (math.isfinite(value) and value > 0):
                 raise InputError(f"The descent's {name} must be greater than zero.")
+        if self.max_starts % 1 or self.max_steps % 1:
+            raise InputError("The descent's max_starts and max_steps must be whole numbers.")
         if self.vote_share is not None and self.vote_share > 1:
             raise InputError("The descent's vote_share is a share of the samples: at most 1.")
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from coherence_core.arrays import Complexes, Floats
+from coherence_core.arrays import Complexes, Floats, Indices
 from coherence_core.beam import Beam
 from coherence_core.errors import OutOfReachError
 from coherence_core.measurement import Points, ends_of
@@ -22,10 +22,12 @@ from coherence_core.optics import Optics, Screen
 
 TOLERANCE = 1e-11
 BEAM_REACH = 9.5  # in intensity widths; the field there is 2e-10 of its peak
-MOST_NODES = 1_000_000
-MOST_WORK = 3e9
+MOST_NODES = 8_000_000
+MOST_WORK = 1.5e9  # kernel values: about a minute
 BLOCK = 2_000_000  # entries of one temporary matrix
 POINTS_AT_ONCE = 256
+WINDOW_PITCH = 0.4  # in units of 1/spread
+WINDOW_REACH = 14  # in pitches
 
 
 @dataclass(frozen=True)
@@ -67,13 +69,15 @@ def _integrate(optics: Optics, points: Points) -> Complexes:
         kernel = _kernel(beam.wavenumber, across, layer.distance, later, x)
         later.insert(0, (layer, across, sized[:, None] * kernel))
     envelope = np.exp(nodes**2 * (1j * beam.curvature - beam.width**-2) / 4)
-    windows = _windows(nodes, beam.tilt_spread)
-    modes = np.zeros((windows.shape[1], len(x)), complex)
-    step = max(1, BLOCK // max(len(x), *sizes[1:], 1))
+    nearest = np.round(nodes * beam.tilt_spread / WINDOW_PITCH).astype(int)
+    modes = np.zeros((nearest[-1] - nearest[0] + 2 * WINDOW_REACH + 1, len(x)), complex)
+    step = max(1, BLOCK // max(len(x), *sizes[1:], 2 * WINDOW_REACH))
     for start in range(0, len(nodes), step):
         part = slice(start, start + step)
         kernel = _kernel(beam.wavenumber, nodes[part], distances[0], later, x)
-        modes += windows[part].T @ ((weights * envelope)[part, None] * kernel)
+        windows = _windows(nodes[part], nearest[part], beam.tilt_spread)
+        lit = modes[nearest[start] - nearest[0] :][: windows.shape[1]]
+        lit += windows.T @ ((weights[part] * envelope[part])[:, None] * kernel)
     return beam.amplitude * np.einsum("mp,mp->p", modes[:, first], modes[:, second].conj())
 
 
@@ -151,13 +155,16 @@ def _kernel(
     return kernel + passed * free(nodes, x, distance)
 
 
-def _windows(nodes: Floats, spread: float) -> sparse.csr_array:
-    """Return W with (W·Wᵀ)[i, j] = exp(-spread²·(nodes[i] - nodes[j])²/2), to 1e-12."""
+def _windows(nodes: Floats, nearest: Indices, spread: float) -> sparse.csr_array:
+    """Return W with (W·Wᵀ)[i, j] = exp(-spread²·(nodes[i] - nodes[j])²/2), to 1e-12.
+
+    `nearest` numbers the window that is centred nearest to each node.
+    """
     if spread == 0:
         return sparse.csr_array(np.ones((len(nodes), 1)))
-    pitch, reach = 0.4, 14  # in units of 1/spread, and of the pitch
+    pitch = WINDOW_PITCH
     scaled = nodes * spread
-    columns = np.round(scaled / pitch).astype(int)[:, None] + np.arange(-reach, reach + 1)
+    columns = nearest[:, None] + np.arange(-WINDOW_REACH, WINDOW_REACH + 1)
     values = np.exp(-((scaled[:, None] - columns * pitch) ** 2)) * (2 * pitch**2 / np.pi) ** 0.25
     starts = np.arange(len(nodes) + 1) * columns.shape[1]
     return sparse.csr_array((values.ravel(), (columns - columns.min()).ravel(), starts))

@@ -41,8 +41,12 @@ def random_case(seed, planes=1):
             clear = 1.0 if slits else 0.0
             transmission = random.choice([clear, 1.0, random.random()], p=[0.5, 0.2, 0.3])
             phase = random.uniform(-np.pi, np.pi)
-            strips.append(Strip(edge + half_width, half_width, transmission=transmission, phase=phase))
-            edge += 2 * half_width + random.choice([0, between(0.01, 1) * local.width], p=[0.3, 0.7])
+            strips.append(
+                Strip(edge + half_width, half_width, transmission=transmission, phase=phase)
+            )
+            edge += 2 * half_width + random.choice(
+                [0, between(0.01, 1) * local.width], p=[0.3, 0.7]
+            )
         outside = 0.0 if slits else random.choice([1.0, random.uniform(0.3, 1)], p=[0.8, 0.2])
         return Plane(float(distance), strips, transmission=outside, phase=random.uniform(-1, 1))
 

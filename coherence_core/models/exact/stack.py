@@ -13,6 +13,7 @@ than the beam does, it is projected onto the polynomials that are enough for the
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from coherence_core.arrays import Complexes, Floats
 from coherence_core.beam import Beam
 from coherence_core.errors import OutOfReachError
 from coherence_core.measurement import Points, ends_of
+from coherence_core.models.exact.mutual import Mutual
 from coherence_core.models.gaussians import screened_integral
 from coherence_core.models.quadrature import composite, gaussian_reach, legendre, rule_size
 from coherence_core.optics import Optics, Screen
@@ -27,7 +29,8 @@ from coherence_core.optics import Optics, Screen
 MOST_KERNEL_VALUES = 4e6  # for each detector position
 MOST_PAIRS = 1.5e9
 BLOCK = 1_000_000
-POSITIONS_AT_ONCE = 1024
+ROWS_AT_ONCE = 128
+POSITIONS_AT_ONCE = 512
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,15 @@ class _Layer:
         return [piece for piece in every if abs(piece[2]) > 1e-14]
 
 
+@dataclass(frozen=True, eq=False)
+class _Source:
+    """One piece of an object, as a source of the light that it adds."""
+
+    travelled: float  # from the first plane
+    nodes: Floats
+    kernel: Complexes  # K times the weights of the rule
+
+
 def coherence(optics: Optics, points: Points, tolerance: float) -> Complexes:
     """Return G at each point."""
     x, first, second = ends_of(points)
@@ -59,7 +71,7 @@ def coherence(optics: Optics, points: Points, tolerance: float) -> Complexes:
     beam, start = optics.beam_at(layers[0].distance), layers[0].distance
     onward = _Onward(beam.wavenumber, layers, x, tolerance)
 
-    sources: list[tuple[float, Floats, Complexes]] = []  # (travelled, nodes, weighted K)
+    sources: list[_Source] = []
     passed = 1 + 0j
     for index, layer in enumerate(layers):
         local = optics.beam_at(layer.distance)
@@ -68,22 +80,41 @@ def coherence(optics: Optics, points: Points, tolerance: float) -> Complexes:
             left, right = max(left, -reach), min(right, reach)
             if left < right:
                 nodes, kernel = _across(onward, index, local, left, right)
-                sources.append((start - layer.distance, nodes, passed * contrast * kernel))
+                sources.append(_Source(start - layer.distance, nodes, passed * contrast * kernel))
         passed *= layer.outside
-    count = sum(len(nodes) for _, nodes, _ in sources)
-    _allow(count**2, MOST_PAIRS)
 
+    def pairs(one: _Source, other: _Source) -> float:
+        band = Mutual(beam, one.travelled, other.travelled).band_width
+        share = min(1.0, band / (other.nodes[-1] - other.nodes[0] or band))
+        return len(one.nodes) * len(other.nodes) * share
+
+    _allow(sum(pairs(*two) for two in combinations_with_replacement(sources, 2)), MOST_PAIRS)
+    # G less the free beam is a sum over the sources' nodes, plus that sum's adjoint.
+    scattered = len(x) ** 2 > 64 * len(points)
+    change = np.zeros(len(points), complex)
+    half_sum = np.zeros((1, 1) if scattered else (len(x), len(x)), complex)
+    for index, source in enumerate(sources):
+        to_detector = Mutual(beam, source.travelled, start)
+        step = max(8, min(ROWS_AT_ONCE, BLOCK // max(len(other.nodes) for other in sources)))
+        for part in (slice(i, i + step) for i in range(0, len(source.nodes), step)):
+            nodes, kernel = source.nodes[part], source.kernel[part]
+            partner = np.conj(passed) * to_detector.between(nodes, x)
+            for other in sources[index:]:
+                mutual = Mutual(beam, source.travelled, other.travelled)
+                near = mutual.within_band(nodes, other.nodes)
+                share = 0.5 if other is source else 1.0
+                partner += share * (
+                    mutual.between(nodes, other.nodes[near]) @ other.kernel[near].conj()
+                )
+            if scattered:
+                change += np.einsum("np,np->p", kernel[:, first], partner[:, second])
+                change += np.einsum("np,np->p", kernel[:, second], partner[:, first]).conj()
+            else:
+                half_sum += kernel.T @ partner
+    if not scattered:
+        change = half_sum[first, second] + half_sum[second, first].conj()
     free = optics.beam_at(0.0).coherence(points.y1 - optics.offset, points.y2)
-    half_sum = np.zeros((len(x), len(x)), complex)  # G less the free beam is this plus its adjoint
-    for index, (travelled, nodes, kernel) in enumerate(sources):
-        step = max(1, BLOCK // max(count, len(x)))
-        for part in (slice(i, i + step) for i in range(0, len(nodes), step)):
-            partner = np.conj(passed) * _between(beam, nodes[part], travelled, x, start)
-            for other, (further, others, their_kernel) in enumerate(sources[index:]):
-                mutual = _between(beam, nodes[part], travelled, others, further)
-                partner += (mutual @ their_kernel.conj()) * (1 if other else 0.5)
-            half_sum += kernel[part].T @ partner
-    return abs(passed) ** 2 * free + half_sum[first, second] + half_sum[second, first].conj()
+    return abs(passed) ** 2 * free + change
 
 
 def _layers(screens: list[Screen]) -> list[_Layer]:
@@ -178,7 +209,7 @@ def _across(
     fine = panels * inner[0] * inner[1]
     _allow(fine * len(onward.x), 30 * MOST_KERNEL_VALUES)
     _allow(fine * onward.relay_nodes(index), MOST_PAIRS)
-    _allow((panels * order) ** 2, MOST_PAIRS)
+    _allow(panels * order * len(onward.x), 20 * BLOCK)
 
     unit, weights = composite(*inner)
     kernel = np.zeros((panels, order, len(onward.x)), complex)
@@ -198,24 +229,6 @@ def _to_legendre(order: int) -> Floats:
     nodes, weights = legendre(order)
     basis = np.polynomial.legendre.legvander(2 * nodes - 1, order - 1)
     return (2 * np.arange(order) + 1)[:, None] * basis.T * weights
-
-
-def _between(beam: Beam, first: Floats, one: float, second: Floats, other: float) -> Complexes:
-    """Return <U(first) U*(second)> of the free beam, `one` and `other` metres further on.
-
-    The beam is A·exp(-p·s1² - p*·s2² + 2b·s1·s2), and Fresnel propagation of either argument
-    keeps that form. The determinant |p|² - b² is expanded so that it does not cancel.
-    """
-    b = beam.tilt_spread**2 / 2
-    coherent = (beam.width**-2 - 1j * beam.curvature) / 4
-    p, determinant = coherent + b, abs(coherent) ** 2 + 2 * b * coherent.real
-    t1, t2 = 2 * one / beam.wavenumber, 2 * other / beam.wavenumber
-    scale = 1 + 1j * (p * t1 - np.conj(p) * t2) + determinant * t1 * t2
-    exponent = np.multiply.outer(first * (2 * b / scale), second)
-    exponent -= ((p - 1j * t2 * determinant) / scale * first**2)[:, None]
-    exponent -= (np.conj(p) + 1j * t1 * determinant) / scale * second**2
-    mutual = np.exp(exponent, out=np.zeros_like(exponent), where=exponent.real > -36)
-    return beam.amplitude / np.sqrt(scale) * mutual
 
 
 def _allow(needed: float, allowed: float) -> None:
