@@ -1,0 +1,100 @@
+// The header's moving parts: history buttons, the theme, menus and notices.
+(function () {
+  const { h } = lab;
+  const ICONS = {
+    Undo: "M9 14 4 9l5-5M4 9h10a6 6 0 0 1 0 12h-3",
+    Redo: "m15 14 5-5-5-5M20 9H10a6 6 0 0 0 0 12h3",
+    Reset: "M4 4v5h5M4.5 9A8.2 8.2 0 1 1 4 13",
+    Theme: "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18v18M12 7h7M12 12h9M12 17h7",
+  };
+
+  lab.iconButton = (name, shape, onClick, more = {}) =>
+    h(
+      "button",
+      { type: "button", className: "icon", "aria-label": name, title: name, onClick, ...more },
+      h("svg", { viewBox: "0 0 24 24", "aria-hidden": true }, h("path", { d: shape })),
+    );
+
+  const savedTheme = lab.stored("localStorage", "coherence-lab.theme");
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
+  lab.theme = lab.signal(savedTheme.read() ?? (prefersDark ? "dark" : "light"));
+  document.documentElement.dataset.theme = lab.theme.get();
+
+  function switchTheme() {
+    const next = lab.theme.get() === "dark" ? "light" : "dark";
+    document.documentElement.dataset.theme = next;
+    savedTheme.write(next);
+    lab.theme.set(next);
+  }
+
+  lab.History = function () {
+    const { workspace } = lab;
+    workspace.use();
+    const other = lab.theme.use() === "dark" ? "Light theme" : "Dark theme";
+    return h(
+      "div",
+      { className: "history" },
+      lab.iconButton("Undo", ICONS.Undo, workspace.undo, { disabled: !workspace.canUndo() }),
+      lab.iconButton("Redo", ICONS.Redo, workspace.redo, { disabled: !workspace.canRedo() }),
+      lab.iconButton("Reset", ICONS.Reset, workspace.reset, { title: "Reset to what you last opened" }),
+      lab.iconButton(other, ICONS.Theme, switchTheme),
+    );
+  };
+
+  const notice = lab.signal(null);
+
+  /** Show a message. An "error" stays until it is closed; "done" goes by itself. */
+  lab.notify = function (text, kind = "error") {
+    const shown = { text, kind };
+    notice.set(shown);
+    if (kind === "done") setTimeout(() => notice.get() === shown && notice.set(null), 5000);
+  };
+
+  lab.Notices = function () {
+    const shown = notice.use();
+    const close = lab.iconButton("Close the message", "M6 6l12 12M18 6 6 18", () => notice.set(null));
+    return h(
+      "div",
+      { className: "notices", role: "status" },
+      shown && h("div", { className: `notice notice-${shown.kind}` }, h("span", null, shown.text), close),
+    );
+  };
+
+  /** The name of the page in view: "" for the welcome page. */
+  lab.page = lab.signal(null);
+
+  lab.visited = function (pathname) {
+    if (!pathname) return;
+    const root = new URL(lab.url("/"), location.href).pathname;
+    const name = pathname.slice(root.length).replace(/\/$/, "");
+    document.title = `${name ? `${name[0].toUpperCase()}${name.slice(1)} · ` : ""}Coherence Lab`;
+    for (const link of document.querySelectorAll(".header nav a")) {
+      if (link.pathname === root + name) link.setAttribute("aria-current", "page");
+      else link.removeAttribute("aria-current");
+    }
+    lab.page.set(name);
+  };
+
+  lab.actions.example = function (name) {
+    lab.workspace.ask("open-example", name);
+    if (name === "fig10") lab.go("compare");
+    else if (name === "fig1" || !lab.page.get()) lab.go("scene");
+  };
+
+  lab.actions["first-example"] = function () {
+    lab.workspace.ask("open-example", "fig3");
+    lab.go("descent");
+  };
+
+  document.addEventListener("click", (event) => {
+    for (const menu of document.querySelectorAll("details.menu[open]")) {
+      if (!menu.contains(event.target) || event.target.closest("button, a")) menu.open = false;
+    }
+  });
+  document.addEventListener("keydown", (event) => {
+    const menu = event.key === "Escape" && document.querySelector("details.menu[open]");
+    if (!menu) return;
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  });
+})();

@@ -1,0 +1,70 @@
+// The detector's map: point at it to see two slits and their fringes, click it to add a sample.
+(function () {
+  const { h } = lab;
+  const NEAR = 7; // pixels within which a click removes a point
+
+  function pairAt({ meta, x, y }) {
+    const [across, up] = [x * meta.scales[0], y * meta.scales[1]];
+    return meta.rotated ? [across, up] : [(across + up) / 2, (across - up) / 2];
+  }
+
+  lab.pointers.samples = {
+    point(spot) {
+      const { meta } = spot;
+      if (!meta.visibility) return;
+      const [left, right, bottom, top] = meta.window;
+      const rows = meta.visibility.length / meta.columns;
+      const cell = (value, low, high, count) => lab.clamp(Math.round(((value - low) / (high - low)) * (count - 1)), 0, count - 1);
+      const index =
+        cell(spot.y * meta.scales[1], bottom, top, rows) * meta.columns + cell(spot.x * meta.scales[0], left, right, meta.columns);
+      const [y1, y2] = pairAt(spot);
+      lab.probe.set({ x1: y1 + y2, x2: y1 - y2, visibility: meta.visibility[index] / 100, degrees: meta.degrees[index] });
+    },
+
+    leave: () => lab.probe.set(null),
+
+    pick(spot) {
+      const { meta, axes } = spot;
+      const { sampling } = lab.workspace.get();
+      const points = sampling.points ?? meta.points;
+      if (!points) return lab.notify("There are too many sample points to change one by one. Lower their count first.");
+      const single = sampling.quantity === "intensity";
+      const pixelsAway = ([y1, y2]) => {
+        const [across, up] = meta.rotated ? [y1, y2] : [y1 + y2, y1 - y2];
+        return Math.hypot(axes.x(across / meta.scales[0]) - spot.left, axes.y(up / meta.scales[1]) - spot.top);
+      };
+      const distances = points.map(pixelsAway);
+      const nearest = distances.indexOf(Math.min(...distances));
+      const [y1, y2] = pairAt(spot).map((value) => Number(value.toPrecision(3)));
+      if (distances[nearest] > NEAR) lab.workspace.set("sampling.points", [...points, [y1, single ? 0 : y2]]);
+      else if (points.length > 1) lab.workspace.set("sampling.points", points.filter((_, i) => i !== nearest));
+      else lab.notify("That is the last sample point. Add another before you remove it.");
+    },
+  };
+
+  /** Draws the fringes whose visibility and phase the server worked out for the pixel. */
+  lab.Fringes = function () {
+    const probe = lab.probe.use();
+    const { visibility, degrees } = probe ?? { visibility: 0, degrees: 0 };
+    const levels = Array.from({ length: 101 }, (_, i) => (1 + visibility * Math.cos(((i - 50) * 14.4 + degrees) * (Math.PI / 180))) / 2);
+    const words = probe
+      ? [
+          h("span", { key: 1 }, `Slits at ${lab.formatLength(probe.x1)} and ${lab.formatLength(probe.x2)}`),
+          h("b", { key: 2 }, `Visibility ${visibility.toFixed(2)}, shifted ${degrees}°`),
+        ]
+      : "Point at the detector's map. Each spot stands for two slits, and its colour for their fringes.";
+    return h(
+      "div",
+      { className: `fringes${probe ? "" : " idle"}` },
+      h("h3", null, "Double-slit fringes"),
+      h(
+        "svg",
+        { viewBox: "0 0 202 104", preserveAspectRatio: "none", "aria-hidden": true },
+        h("rect", { width: 202, height: 54, fill: "#000" }),
+        levels.map((level, i) => h("rect", { key: i, x: 2 * i, width: 2.4, height: 54, fill: `rgb(${255 * level ** 0.7} ${70 * level} ${50 * level})` })),
+        h("polyline", { points: levels.map((level, i) => `${2 * i + 1},${102 - 42 * level}`).join(" ") }),
+      ),
+      h("p", { "aria-live": "polite" }, words),
+    );
+  };
+})();

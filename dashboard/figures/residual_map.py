@@ -1,0 +1,60 @@
+"""The residual between the bounds of two unknowns."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from coherence_core import Scene
+from coherence_core.inversion.landscape import ResidualMap
+from dashboard.figures import style
+from dashboard.figures.parameters import parameter_axis
+from dashboard.figures.style import Figure
+
+DECADES = 3
+
+
+def residual_figure(
+    scene: Scene,
+    found: ResidualMap,
+    paths: tuple[str, str],
+    truth: Mapping[str, float],
+    *,
+    colour_bar: bool = True,
+) -> Figure:
+    """Return F as a share of its largest value, on one logarithmic scale, with the truth marked.
+
+    Its `meta` holds the two paths and the scale of each axis, for scripts that draw over it.
+    """
+    x_scale, x_axis = parameter_axis(scene, paths[0], found.across)
+    y_scale, y_axis = parameter_axis(scene, paths[1], found.up)
+    x, y = found.across / x_scale, found.up / y_scale
+    finite = np.where(np.isfinite(found.cost), found.cost, np.nan)
+    share = finite / (np.nanmax(finite, initial=0) or 1.0)
+    ticks = {"tickvals": [-3, -2, -1, 0], "ticktext": ["0.001", "0.01", "0.1", "1"]}
+    heat = {
+        "type": "heatmap",
+        "x0": x[0],
+        "dx": (x[-1] - x[0]) / (len(x) - 1),
+        "y0": y[0],
+        "dy": (y[-1] - y[0]) / (len(y) - 1),
+        "z": style.packed(np.log10(np.maximum(share, 10.0**-DECADES))),
+        "zmin": -DECADES,
+        "zmax": 0,
+        "zsmooth": "fast",
+        "colorscale": style.MAGNITUDE,
+        "showscale": colour_bar,
+        "colorbar": style.colour_bar("Residual F / largest", **ticks),
+        "hoverinfo": "skip",
+    }
+    traces = [heat]
+    if all(path in truth for path in paths):
+        ring = {"symbol": "diamond", "size": 11, "line": {"color": "#fff", "width": 1.5}}
+        at = {"x": [truth[paths[0]] / x_scale], "y": [truth[paths[1]] / y_scale]}
+        look = {"mode": "markers", "marker": {"color": style.TRUTH, **ring}, "hoverinfo": "skip"}
+        traces.append({"type": "scatter", "name": "Truth", "showlegend": True, **at, **look})
+    return style.figure(
+        traces,
+        xaxis=x_axis | {"range": [x[0], x[-1]], "showgrid": False},
+        yaxis=y_axis | {"range": [y[0], y[-1]], "showgrid": False},
+        meta={"paths": paths, "scales": [x_scale, y_scale]},
+    )

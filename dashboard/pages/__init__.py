@@ -1,0 +1,1 @@
+"""One package a page: its layout, and the results that follow the workspace."""

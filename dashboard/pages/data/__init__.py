@@ -1,0 +1,10 @@
+"""The Data page."""
+
+from dash.development.base_component import Component
+
+from dashboard.components.page import page
+
+
+def layout() -> Component:
+    """Return the page."""
+    return page("Data", "", [], [])

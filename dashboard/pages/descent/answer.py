@@ -1,0 +1,161 @@
+"""The answer of a fit: in words, as a table beside the truth, and as a curve over the data."""
+
+import re
+from collections.abc import Mapping
+
+from dash import html
+from dash.development.base_component import Component
+
+from coherence_core import FitResult, InputError
+from coherence_core.inversion.outcome import Progress
+from dashboard.analysis import FIT_SECTIONS, fitted, truth
+from dashboard.components.fields import button, fold
+from dashboard.components.page import Live, Updates
+from dashboard.components.plot import notes, plotted, table
+from dashboard.figures.fitted_curve import fitted_curve
+from dashboard.figures.parameters import parameter_colour, short_name
+from dashboard.files.setup import Settings
+from dashboard.units import format_length, format_value, object_letter, parameter_name
+from dashboard.wording import headline
+from dashboard.workspace import Workspace
+
+_NOISE_SOURCES = {
+    "sigma": "the data's own sigma",
+    "user": "the level that you gave",
+    "residuals": "the residuals",
+}
+_PATH = re.compile(r"\b(?:source|detector|planes\.\d+(?:\.objects\.\d+)?)(?:\.[a-z_]+)?\b")
+
+
+class FitView(Settings):
+    """How the answer is shown."""
+
+    polar: bool = True
+    both: bool = False
+
+
+def show_answer(workspace: Workspace, progress: Progress) -> Updates:
+    """Fit, and return everything that states the answer."""
+    view = workspace.view_of("fit", FitView)
+    if not workspace.scene.unknowns:
+        raise InputError('Nothing is unknown. On the Scene page, set a parameter to "Unknown".')
+    result = fitted(workspace, progress)
+    other = fitted(_with_other_solver(workspace), progress) if view.both else None
+    progress(1.0, "Drawing the fitted curve")
+    summary = f"The fitted curve over {len(result.data)} samples. {result.message}"
+    return {
+        "headline": {"children": _headline(workspace, result)},
+        "estimates": {"children": _estimates(result, other, truth(workspace))},
+        "fit-notes": {"children": _notes(result)},
+        "fit-details": {"children": _details(result)},
+        **plotted("fitted-curve", fitted_curve(result, polar=view.polar, other=other), summary),
+    }
+
+
+ANSWER = Live("answer", show_answer, [*FIT_SECTIONS, "view.fit"])
+
+
+def in_words(result: FitResult, message: str) -> str:
+    """Return a message of the core with each path replaced by its name on the pages."""
+
+    def name(found: re.Match[str]) -> str:
+        if found[0] in result.scene.parameters:
+            words = parameter_name(result.scene, found[0])
+        elif re.fullmatch(r"planes\.\d+\.objects\.\d+", found[0]):
+            words = f"Object {object_letter(result.scene, found[0])}"
+        else:
+            return found[0]
+        opens = not message[: found.start()].strip() or message[: found.start()].endswith(". ")
+        return words if opens else words[0].lower() + words[1:]
+
+    return _PATH.sub(name, message)
+
+
+def estimate_text(result: FitResult, path: str) -> str:
+    """Return one cell of a table of estimates."""
+    if path.rsplit(".", 1)[0] in result.absent:
+        return "absent"
+    return format_value(path, result.parameters[path].value, result.parameters[path].stderr)
+
+
+def _with_other_solver(workspace: Workspace) -> Workspace:
+    name = "descent" if workspace.solver.name == "search" else "search"
+    solver = workspace.solver.model_copy(update={"name": name, "model": None})
+    return workspace.model_copy(update={"solver": solver})
+
+
+def _headline(workspace: Workspace, result: FitResult) -> list[Component]:
+    file = workspace.data.file if workspace.uses_upload else None
+    label = "Simulated data" if result.data.simulated else "Measured data"
+    verdict = ("Accepted", "met") if result.accepted else ("Not accepted", "unmet")
+    words = headline(result)
+    return [
+        html.H2(words if result.accepted else f"Best attempt: {words}", className="headline"),
+        html.Span(verdict[0], className=f"badge {verdict[1]}"),
+        html.Span(f"{label}: {file.name}" if file else label, className="badge"),
+    ]
+
+
+def _estimates(result: FitResult, other: FitResult | None, true: Mapping[str, float]) -> Component:
+    scene, fits = result.scene, [result, other] if other else [result]
+    rows: list[list[object]] = []
+    for path in result.parameters:
+        swatch = html.Span(className="swatch", style={"background": parameter_colour(scene, path)})
+        cells = [estimate_text(fit, path) for fit in fits]
+        cells += [format_value(path, true[path]) if path in true else ""] * bool(true)
+        rows.append([[swatch, parameter_name(scene, path)], *cells])
+    if other:
+        blank = [""] * bool(true)
+        rows.append(["Model", *(fit.model.replace("-", " ") for fit in fits), *blank])
+        rows.append(["Accepted", *("yes" if fit.accepted else "no" for fit in fits), *blank])
+        rows.append(["Time", *(f"{fit.seconds:.2g} s" for fit in fits), *blank])
+    titles = [fit.solver.capitalize() for fit in fits] if other else ["Estimate"]
+    return table("Estimates", ["Unknown", *titles, *["Truth"] * bool(true)], rows)
+
+
+def _notes(result: FitResult) -> list[Component]:
+    limits = [
+        f"Object {object_letter(result.scene, path)} is absent: wider than "
+        f"{format_length(2 * limit)}, it would show."
+        for path, limit in result.half_width_limits.items()
+    ]
+    rivals = [
+        "This fits as well: "
+        + ", ".join(
+            f"{short_name(result.scene, p)} = {format_value(p, v)}" for p, v in rival.items()
+        )
+        + "."
+        for rival in result.rivals
+    ]
+    facts = f"{result.solver.capitalize()} on the {result.model.replace('-', ' ')} model"
+    facts += f", {len(result.data):,} samples, {result.seconds:.2g} s."
+    if result.noise_source and any(one.stderr for one in result.parameters.values()):
+        source = _NOISE_SOURCES[result.noise_source]
+        facts += f" Each ± is one standard error, for noise {result.noise:.2g} from {source}."
+    failure = [] if result.accepted else [in_words(result, result.message)]
+    warnings = [in_words(result, warning) for warning in result.warnings]
+    return [
+        *notes(failure, "error"),
+        *notes([*warnings, *rivals]),
+        *notes([*limits, facts], "hint"),
+    ]
+
+
+def _details(result: FitResult) -> Component:
+    lines = [in_words(result, result.message)]
+    if result.chi_squared is not None and result.noise_source != "residuals":
+        lines.append(
+            f"χ² is {result.chi_squared:.4g} for {result.degrees_of_freedom} degrees of freedom."
+        )
+    parts = notes(lines, "hint")
+    if len(paths := list(result.correlations)) > 1:
+        names = [short_name(result.scene, path) for path in paths]
+        rows = [
+            [name, *(f"{result.correlations[one][other]:.2f}" for other in paths)]
+            for name, one in zip(names, paths, strict=True)
+        ]
+        parts.append(table("Correlations", ["Correlation", *names], rows))
+    values = {path: estimate.value for path, estimate in result.parameters.items()}
+    help = "The Scene page then draws what was found."
+    take = button("Copy the estimate into the scene", "take-values", value=values, help=help)
+    return fold("More about this fit", *parts, take)

@@ -1,0 +1,61 @@
+"""The welcome page: what this is, one live picture, and three ways in."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.components.browser import LabComponent
+from dashboard.components.fields import button, text_at
+from dashboard.components.page import card
+from dashboard.components.plot import plot
+from dashboard.pages.scene.light import PICTURE
+
+
+def layout() -> Component:
+    """Return the page."""
+    picture = PICTURE.layout(
+        LabComponent("SideView", id="side-view"),
+        plot("map-detector", "The coherence at the detector", height=230, tools=False),
+        class_name="welcome-picture",
+    )
+    ways = [
+        _way(
+            "Take a lesson",
+            "Fifteen minutes, no background needed. Predict what will happen, then try it.",
+            button("Start the first lesson", "first-lesson", className="primary"),
+        ),
+        _way(
+            "Open an example",
+            "Ten samples find a hidden object. Every figure of the paper is under Examples.",
+            button("Find the object", "first-example"),
+        ),
+        _way(
+            "Upload data",
+            "Drop in the file that your instrument wrote, and get an estimate with an error bar.",
+            button("Go to the Data page", "go", at="data"),
+        ),
+    ]
+    return html.Div(
+        [
+            html.H1("The shadow fades. The coherence remembers."),
+            html.P(
+                "Far behind an object its shadow has blurred away. But how alike the light is at "
+                "two points, its coherence, still tells where the object is, how wide it is and "
+                "how far away. Drag the object and see.",
+                className="lead",
+            ),
+            card(
+                picture, title=text_at("title"), tools=[html.Span("Simulated", className="badge")]
+            ),
+            html.Div(ways, className="ways"),
+            html.P(
+                "After Beckus, Tamasan, Dogariu, Abouraddy and Atia, “On the inverse problem of "
+                "source reconstruction from coherence measurements”.",
+                className="aside",
+            ),
+        ],
+        className="welcome",
+    )
+
+
+def _way(title: str, words: str, action: Component) -> Component:
+    return html.Section([html.H2(title), html.P(words), action], className="card")
