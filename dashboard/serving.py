@@ -16,7 +16,7 @@ import click
 from pydantic import ValidationError
 
 from dashboard.jobs.folders import make_private, volatile_root
-from dashboard.settings import PREFIX, Settings
+from dashboard.settings import ONE_THREAD, PREFIX, Settings
 
 FLAGS = [name for name, field in Settings.model_fields.items() if field.description]
 WORKER_FLAGS = [
@@ -73,11 +73,12 @@ def serve(no_browser: bool, **flags: Any) -> None:
 
     Each setting can come from the environment too: --job-seconds is COHERENCE_LAB_JOB_SECONDS.
     """
+    settings = _settings(flags)
+    listener = _listen(settings)
+    os.environ.update(ONE_THREAD)  # read when NumPy loads
     from dashboard.app import create_app
     from dashboard.hosting import servers
 
-    settings = _settings(flags)
-    listener = _listen(settings)
     runtime = Path(tempfile.mkdtemp(prefix="coherence-lab-", dir=volatile_root()))
     settings = settings.model_copy(update={"runtime_dir": runtime})
     owner = os.getpid()

@@ -11,6 +11,11 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 PREFIX = "COHERENCE_LAB_"
 
+# The server spreads its work over processes, so BLAS threads would only compete with them.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
 
 def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):

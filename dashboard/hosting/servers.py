@@ -1,17 +1,22 @@
-"""The production servers: gunicorn with several processes, or waitress where it cannot run."""
+"""The production server: waitress, in several processes where the system can fork.
+
+Waitress reads and writes every connection without a thread, so slow or silent clients cannot use
+the threads up.
+"""
 
 import os
 import signal
 import socket
 import sys
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
+import waitress
 from dash import Dash
 
-from dashboard import limits
 from dashboard.app import supervisor_of
-from dashboard.jobs.folders import volatile_root
+from dashboard.limits import LIMITS, MEGABYTE
 from dashboard.settings import Settings
 
 THREADS = 8
@@ -20,51 +25,54 @@ THREADS = 8
 def run(app: Dash, listener: socket.socket, settings: Settings) -> None:
     """Serve on a listening socket until interrupted."""
     if settings.workers > 1 and hasattr(os, "fork") and find_spec("gunicorn"):
-        _run_processes(app, listener, settings)
+        from dashboard.hosting.processes import run_processes
+
+        run_processes(lambda: _web_server(app, listener), listener, settings.workers)
     else:
-        _run_one_process(app, listener)
+        for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+            if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+                signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+        try:
+            _web_server(app, listener).run()
+        finally:
+            if supervisor := supervisor_of(app):
+                supervisor.close()
 
 
-def _run_one_process(app: Dash, listener: socket.socket) -> None:
-    import waitress
-
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+def _web_server(app: Dash, listener: socket.socket) -> Any:
+    """Start this process's threads, and return its server."""
     if supervisor := supervisor_of(app):
         supervisor.start()
-    waitress.create_server(
+    sys.setswitchinterval(0.001)  # a thread that computes holds up the others for less long
+    beyond_limits = LIMITS["upload bytes"].most + MEGABYTE  # just past a limit, the app answers
+    return waitress.create_server(
         app.server,
         sockets=[listener],
+        backlog=2048,
         threads=THREADS,
-        connection_limit=500,
-        max_request_body_size=limits.LIMITS["upload bytes"].most + 1,
+        connection_limit=_most_connections(),
+        asyncore_use_poll=True,
+        channel_timeout=30,
+        cleanup_interval=5,
+        recv_bytes=2**16,
+        max_request_body_size=beyond_limits,
+        inbuf_overflow=LIMITS["request bytes"].most,  # only beyond these is the disk needed
+        outbuf_overflow=beyond_limits,
+        outbuf_high_watermark=beyond_limits,
         clear_untrusted_proxy_headers=False,  # the `proxies` setting decides
-    ).run()
+        log_socket_errors=False,
+        ident="",
+    )
 
 
-def _run_processes(app: Dash, listener: socket.socket, settings: Settings) -> None:
-    from gunicorn.app.base import BaseApplication
+def _most_connections() -> int:
+    """Return how many connections a process can hold. A browser opens up to six."""
+    if sys.platform == "win32":
+        return 500  # select() watches 512 at most
+    import resource
 
-    supervisor = supervisor_of(app)
-    options: dict[str, Any] = {
-        "bind": f"fd://{listener.detach()}",
-        "workers": settings.workers,
-        "worker_class": "gthread",
-        "threads": THREADS,
-        "keepalive": 30,
-        "graceful_timeout": 3,
-        "worker_tmp_dir": str(volatile_root()),
-        "loglevel": "warning",
-        "control_socket_disable": True,
-        "post_worker_init": lambda _: supervisor and supervisor.start(),
-    }
-
-    class Server(BaseApplication):
-        def load_config(self) -> None:
-            for name, value in options.items():
-                if name in self.cfg.settings:  # older versions have no control socket
-                    self.cfg.set(name, value)
-
-        def load(self) -> Any:
-            return app.server
-
-    Server().run()
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        wanted = 4096 if hard == resource.RLIM_INFINITY else min(4096, hard)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+    return min(2000, resource.getrlimit(resource.RLIMIT_NOFILE)[0] // 2)

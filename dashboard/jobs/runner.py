@@ -16,11 +16,8 @@ import psutil
 from dashboard.jobs import answers, line, queue, storage
 from dashboard.jobs.storage import StorageError
 from dashboard.limits import MEGABYTE
-from dashboard.settings import Settings
+from dashboard.settings import ONE_THREAD, Settings
 
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 REPORT_SECONDS = 0.2
 STOP_SECONDS = 1.0  # a job gets this long to stop by itself, which keeps its process warm
 START_SECONDS = 120.0
@@ -105,6 +102,9 @@ class Runner:
         """Run jobs until none waits."""
         with suppress(StorageError):  # browsers ask again when the storage is back
             while not self._closed and queue.look().waiting():
+                # While this child starts, leave a warm runner the time to take the job first.
+                if not self._child.ready and self._child.hear(REPORT_SECONDS)[0] == b"died":
+                    self._child.kill()
                 self._key = queue.change(lambda now: now.take(self._name))
                 if self._key is None:
                     return

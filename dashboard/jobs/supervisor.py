@@ -32,7 +32,7 @@ class Supervisor:
         self._started_in: int | None = None
         self._starting = threading.Lock()
         self._closing = threading.Event()
-        self._runners: list[Runner] = []
+        self._runners: dict[Runner, threading.Thread] = {}
 
     def start(self) -> None:
         """Begin bidding, once in each process. Call it after the server has forked."""
@@ -47,7 +47,9 @@ class Supervisor:
         with self._starting:
             self._closing.set()
             while self._runners:
-                self._runners.pop().close()
+                runner, thread = self._runners.popitem()
+                runner.close()
+                thread.join(1)
 
     def _bid(self) -> None:
         warned = False
@@ -67,8 +69,10 @@ class Supervisor:
     def _supervise(self) -> None:
         with self._starting:
             while len(self._runners) < self._settings.jobs and not self._closing.is_set():
-                self._runners.append(runner := Runner(self._settings))
-                threading.Thread(target=self._work, args=[runner], daemon=True).start()
+                runner = Runner(self._settings)
+                thread = threading.Thread(target=self._work, args=[runner], daemon=True)
+                self._runners[runner] = thread
+                thread.start()
         log.info("Process %d runs the jobs, %d at a time", os.getpid(), self._settings.jobs)
         while not self._closing.is_set():
             storage.current().tidy()
