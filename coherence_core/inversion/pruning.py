@@ -35,11 +35,17 @@ def without_each_object(problem: Problem, trial: Floats) -> Iterator[tuple[str, 
             if path.startswith(f"{gone}.") and users.count(column) == 1
         ]
         fewer = problem.holding({**{path: values[path] for path in own}, f"{gone}.half_width": 0.0})
-        starts = [fewer.vector_from(values)]
-        for other in object_paths(problem.scene):
-            if other != gone and f"{other}.half_width" in fewer.paths:
-                starts.append(fewer.vector_from(values | _merged(values, gone, other)))
-        yield gone, fewer, np.clip(starts, fewer.lower, fewer.upper)
+        kept = [problem.paths.index(path) for path in fewer.paths]
+        yield gone, fewer, emptied(problem, trial, gone)[:, kept]
+
+
+def emptied(problem: Problem, trial: Floats, gone: str) -> Floats:
+    """Return the trial with the object `gone` at zero width: as it is, then after each merger."""
+    values = problem.values_at(trial)
+    others = [at for at in object_paths(problem.scene) if f"{at}.half_width" in problem.paths]
+    changes = [{}, *(_merged(values, gone, other) for other in others if other != gone)]
+    trials = [problem.vector_from(values | c | {f"{gone}.half_width": 0.0}) for c in changes]
+    return np.clip(trials, problem.lower, problem.upper)
 
 
 def _merged(values: dict[str, float], gone: str, kept: str) -> dict[str, float]:

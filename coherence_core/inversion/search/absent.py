@@ -4,10 +4,10 @@ import numpy as np
 
 from coherence_core.arrays import Floats, PerTrial
 from coherence_core.inversion.problem import Problem
-from coherence_core.inversion.pruning import without_each_object
+from coherence_core.inversion.pruning import emptied, optional_objects, without_each_object
 from coherence_core.inversion.search import guides
 from coherence_core.inversion.search.judge import Answer, Judge
-from coherence_core.inversion.search.levenberg import minimise
+from coherence_core.inversion.search.levenberg import minimise, promised
 from coherence_core.inversion.uncertainty import correlation_length
 from coherence_core.models import closed_form
 from coherence_core.optics import Optics
@@ -27,6 +27,8 @@ def without_one_object(judge: Judge, answer: Answer) -> tuple[str, Answer] | Non
     allowed = SUPPORT * _correlated(judge, answer)
     bar = judge.cost_within(answer, allowed)
     options = []
+    if not _may_spare_one(answer, 8 * bar, 1e-4 * judge.whole):
+        return None
     for gone, fewer, starts in without_each_object(answer.problem, answer.trial):
         starts = _promising(fewer, starts, answer, bar + 1e-4 * judge.whole)
         if len(starts):
@@ -37,6 +39,17 @@ def without_one_object(judge: Judge, answer: Answer) -> tuple[str, Answer] | Non
     if simpler.deviance > answer.deviance + allowed and simpler.cost > judge.negligible:
         return None
     return gone, simpler
+
+
+def _may_spare_one(answer: Answer, bar: float, slack: float) -> bool:
+    """Whether the others could come anywhere near making up for some object: a quick first look."""
+    problem = answer.problem.using(weights=answer.problem.weights * ~answer.wild)
+    starts = [emptied(problem, answer.trial, gone) for gone in optional_objects(problem)]
+    if not starts:
+        return False
+    if problem.model is not closed_form.coherence and guides.closed_form_suffices(problem):
+        problem, bar = problem.using(model=closed_form.coherence), bar + slack
+    return not (promised(problem, np.concatenate(starts)) > bar).all()
 
 
 def _promising(fewer: Problem, starts: Floats, answer: Answer, bar: float) -> Floats:

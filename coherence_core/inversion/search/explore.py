@@ -6,11 +6,19 @@ import numpy as np
 
 from coherence_core.arrays import Floats, Numbers
 from coherence_core.inversion.problem import Problem
-from coherence_core.inversion.search.lattice import beam_search, best_places, movable_objects
-from coherence_core.inversion.search.levenberg import minimise
-from coherence_core.inversion.search.seeds import mirrored, scattered, varied
+from coherence_core.inversion.pruning import emptied, optional_objects
+from coherence_core.inversion.search.lattice import (
+    beam_search,
+    best_places,
+    columns_of,
+    movable_objects,
+)
+from coherence_core.inversion.search.levenberg import minimise, promised
+from coherence_core.inversion.search.seeds import mirrored, scattered, slit_open, varied
 
 POOL = 16
+
+TOLERANCE = 3e-3  # of the cost; the final model takes the best ones further
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +55,9 @@ class Exploration:
         data = self.guide.weigh(self.guide.data.values)
         bar = 2 * self.finds[0].cost if self.finds else np.inf
         floor = 1e-13 * float(data @ data)
-        found = minimise(self.guide, starts, floor=floor, bar=bar, softness=self.softness)
+        found = minimise(
+            self.guide, starts, tolerance=TOLERANCE, floor=floor, bar=bar, softness=self.softness
+        )
         best = [i for i in np.argsort(found.costs)[: 4 * POOL] if np.isfinite(found.costs[i])]
         finds = self.finds + [
             Find(found.trials[i], found.costs[i], found.errors[i], found.trail(i)) for i in best
@@ -60,8 +70,8 @@ class Exploration:
         if not objects:
             return self.best(0)
         others = len(self.guide.paths) - 2 * objects
-        settings = round((2 + 3 * others) * effort**0.5)
-        return beam_search(self.guide, settings, 20 * objects * effort, self.generator)
+        settings = round((2 + 4 * others) * effort**0.5)
+        return beam_search(self.guide, settings, 10 * objects * effort, self.generator)
 
     def scattered_starts(self, tried: int, kept: int) -> Floats:
         """Return the best of many trials all over the bounds."""
@@ -74,14 +84,38 @@ class Exploration:
         trials = varied(self.guide, self.best(6), tried, self.generator)
         return np.concatenate([self._screened(trials, kept), mirrored(self.guide, self.best(1))])
 
-    def replaced_starts(self, parents: int, places: int) -> Floats:
-        """Return the best finds, with each object in turn moved to its best other places."""
-        objects = movable_objects(self.guide) if self.finds else []
-        moved = [
-            best_places(self.guide, self.best(parents), at, places, self.generator)[0]
-            for at in objects
-        ]
+    def replaced_starts(self, parents: int, places: int, *, hopeful: bool = False) -> Floats:
+        """Return the best finds, with each object in turn moved to its best other places.
+
+        `hopeful` keeps only the places that promise to come near the best.
+        """
+        moved = []
+        for at in movable_objects(self.guide) if self.finds else []:
+            trials, costs = best_places(self.guide, self.best(parents), at, places, self.generator)
+            if hopeful:  # the best place is the present one, with the lattice's own error
+                own = columns_of(self.guide, at)
+                far = np.abs(trials - self.finds[0].trial)[:, own] / self.guide.span[own]
+                bar = 3 * max(costs.min(initial=np.inf), self.finds[0].cost)
+                trials = trials[(costs < bar) & (far.max(axis=1) > 0.03)]
+            moved.append(trials)
         return np.concatenate([self.best(0), *moved])
+
+    def repaired_starts(self) -> Floats:
+        """Return other uses for an object that does next to nothing in the best find.
+
+        It may belong elsewhere, or beyond a gap too narrow for the lattice to see.
+        """
+        guide = self.guide
+        spares = [at for at in movable_objects(guide) if at in optional_objects(guide)]
+        if not self.finds or not spares:
+            return self.best(0)
+        options = [(at, row) for at in spares for row in emptied(guide, self.finds[0].trial, at)]
+        costs = promised(guide, np.array([row for _, row in options]))
+        if not costs.min() < 4 * guide.cost_of(self.finds[0].errors):
+            return self.best(0)
+        spare, trial = options[int(costs.argmin())]
+        elsewhere = best_places(guide, trial[None], spare, 4, self.generator)[0]
+        return np.concatenate([elsewhere, slit_open(guide, trial, spare, 20)])
 
     def _screened(self, trials: Floats, kept: int) -> Floats:
         if len(trials) <= kept:

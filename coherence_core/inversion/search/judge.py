@@ -92,7 +92,7 @@ class Judge:
             problem.using(weights=problem.weights * ~wild),
             starts,
             steps=60,
-            tolerance=1e-4 / self.numbers,
+            tolerance=1e-3 / self.numbers,
             floor=1e-4 * self.negligible,
             bar=bar,
             margin=3.0,

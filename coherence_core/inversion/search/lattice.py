@@ -12,12 +12,12 @@ from coherence_core.arrays import Complexes, Floats, Indices, Numbers
 from coherence_core.detection import detect_slopes
 from coherence_core.inversion.problem import AMPLITUDE, BACKGROUND, Problem
 from coherence_core.inversion.sampling import even_trials
-from coherence_core.measurement import points_needed
+from coherence_core.measurement import NORMALISED_QUANTITIES, points_needed
 from coherence_core.models import closed_form
 from coherence_core.optics import Optics
 from coherence_core.scene import object_paths, value_range
 
-PHASE_STEP = 1.3  # radians between neighbouring edges, at the widest separation
+PHASE_STEP = 2.0  # radians between neighbouring edges, at the widest separation
 MOST_EDGES = 320
 BLOCK = 1_000_000  # entries of the temporary arrays of one step
 
@@ -115,8 +115,9 @@ def _projected(problem: Problem, trials: Floats, at: str, edges: Floats) -> tupl
     """Return the residuals without the object, and its terms (trials, edges, numbers)."""
     points, quantity = problem.data.points, problem.data.quantity
     terms: Numbers = _terms(problem, trials, at, edges)
-    optics = problem.optics(trials)
-    light = closed_form.coherence(optics, points_needed(points, quantity))
+    optics, light = problem.optics(trials), terms[0]
+    if quantity in NORMALISED_QUANTITIES:  # the others are linear in the light
+        light = closed_form.coherence(optics, points_needed(points, quantity))
     terms = detect_slopes(optics, points, quantity, light, terms)
     errors, slopes = problem.errors_and_slopes(trials)
     others = np.delete(slopes * problem.span[:, None], columns_of(problem, at), axis=1)

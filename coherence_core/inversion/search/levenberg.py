@@ -13,6 +13,11 @@ from coherence_core.inversion.problem import Problem
 
 FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-2, 1e-13, 1e3
 HOPE = 6.0  # how many times its predicted gain a start may yet achieve
+MEMORY = 4  # steps
+SURVIVING, FINALISTS = (
+    0.75,
+    6,
+)  # the share of the starts that goes on after each step, and the least
 
 
 @dataclass(frozen=True)
@@ -55,16 +60,23 @@ def minimise(
     scales = np.einsum("tuu->tu", normal).copy()
     dampings = np.full(len(trials), damping)
     active, trails = np.flatnonzero(np.isfinite(costs)), [trials.copy()]
+    history = [costs.copy()]
     for step in range(steps if problem.paths else 0):
         if not len(active):
             break
         here, cost = trials[active], costs[active]
-        move, gain = _step(
+        move, gain, expected = _step(
             problem, here, normal[active], gradient[active], scales[active], dampings[active]
         )
         going = (gain > tolerance * cost + floor) & (dampings[active] < MOST_DAMPING)
+        if step >= MEMORY:  # what a start has lately achieved also limits what it can
+            lately = history[-1 - MEMORY][active] - cost
+            gain = np.where(lately > 0, np.minimum(gain, lately), gain)
+            going &= gain > tolerance * cost + floor
         if step >= 2:
             going &= cost - HOPE * gain < min(bar, margin * costs.min() + floor)
+            most = max(FINALISTS, int(len(trials) * SURVIVING ** (step - 1)))
+            going[np.argsort(np.where(going, cost - gain / 2, np.inf))[most:]] = False
         active = active[going]
         if not len(active):
             break
@@ -72,16 +84,24 @@ def minimise(
         new_errors, new_slopes = problem.errors_and_slopes(tried)
         new_costs, new_normal, new_gradient = _quadratic(problem, new_errors, new_slopes, softness)
         better = new_costs < cost[going]
-        dampings[active] = np.where(
-            better, dampings[active] / 10, np.maximum(10 * dampings[active], 1e-5)
-        )
+        kept_promise = (cost[going] - new_costs) / expected[going]
+        change = np.where(kept_promise > 0.6, 0.1, np.where(kept_promise > 0.25, 1.0, 10.0))
+        dampings[active] = np.maximum(dampings[active] * change, np.where(change > 1, 1e-3, 0))
         moved = active[better]
         trials[moved], costs[moved] = tried[better], new_costs[better]
         errors[moved], slopes[moved] = new_errors[better], new_slopes[better]
         normal[moved], gradient[moved] = new_normal[better], new_gradient[better]
         scales[moved] = np.maximum(scales[moved] / 2, np.einsum("tuu->tu", normal[moved]))
         trails.append(trials.copy())
+        history.append(costs.copy())
     return Minima(trials, costs, errors, slopes, np.array(trails))
+
+
+def promised(problem: Problem, trials: Floats) -> Floats:
+    """Return the cost that each trial would fall to if the model were linear."""
+    costs, normal, gradient = _quadratic(problem, *problem.errors_and_slopes(trials), None)
+    scales, undamped = np.einsum("tuu->tu", normal), np.full(len(trials), 1e-9)
+    return costs - _step(problem, trials, normal, gradient, scales, undamped)[1]
 
 
 def confined(problem: Problem, trials: Floats) -> Floats:
@@ -116,14 +136,15 @@ def _step(
     gradient: Floats,
     scales: Floats,
     dampings: Floats,
-) -> tuple[Floats, Floats]:
-    """Return the damped step, and the gain that a nearly undamped one promises."""
+) -> tuple[Floats, Floats, Floats]:
+    """Return the damped step, the gain that a nearly undamped one promises, and its own."""
     pressed = np.where(gradient > 0, here <= problem.lower, here >= problem.upper)
-    felt = scales > 1e-14 * scales.max(axis=1, keepdims=True) + 1e-280
+    felt = scales > 1e-14 * scales.max(axis=1, keepdims=True, initial=0) + 1e-280
     units = (felt & ~(pressed & ~problem.periodic)) / np.sqrt(scales + 1e-280)
     normal = normal * units[:, :, None] * units[:, None, :]
     gradient = gradient * units
     both = np.maximum(np.stack([dampings, np.minimum(dampings, 1e-6)]), LEAST_DAMPING)
     matrices = normal + both[:, :, None, None] * np.eye(here.shape[1])
     damped, bold = np.linalg.solve(matrices, gradient[None, :, :, None])[..., 0]
-    return -damped * units * problem.span, (bold * gradient).sum(axis=1)
+    expected = (damped * (gradient + both[0, :, None] * damped)).sum(axis=1)
+    return -damped * units * problem.span, (bold * gradient).sum(axis=1), expected

@@ -14,12 +14,12 @@ from coherence_core.inversion.search import guides
 from coherence_core.inversion.search.explore import Exploration, Find
 from coherence_core.inversion.search.judge import Answer, Judge
 from coherence_core.inversion.search.lattice import movable_objects
-from coherence_core.inversion.uncertainty import FALSE_ALARM
+from coherence_core.inversion.uncertainty import FALSE_ALARM, highest_chi_squared
 from coherence_core.models import closed_form
 
 EFFORTS = (1, 2, 3, 4, 6, 8, 12, 16)
 #: By round, how likely noise must be to leave the misfit, for the search to stop there.
-CHANCES = (0.15, 0.05, 0.01, 1e-3)
+CHANCES = (0.04, 0.01, 3e-3, 1e-3)
 EXACT_WORK = 1e6  # Faddeeva values for each unknown, in a round of effort 1
 SAMPLES_PER_UNKNOWN = 32
 
@@ -99,7 +99,8 @@ class Hunt:
         )
         for _ in range(1 + objects):
             before = cheap.finds[0].cost if cheap.finds else np.inf
-            if self.judge.knows_noise and effort == 1 and before < self.judge.freedom:
+            if effort == 1 and before < self._good_enough(cheap.guide):
+                cheap.descend_from(cheap.replaced_starts(1, 3, hopeful=True))
                 break
             count = (8 if placed else 24) * effort
             cheap.descend_from(
@@ -107,6 +108,7 @@ class Hunt:
             )
             if not cheap.finds or cheap.finds[0].cost > 0.8 * before:
                 break
+        cheap.descend_from(cheap.repaired_starts())
         self._parents[False] = cheap.best(6)
         self.starts += cheap.starts
 
@@ -124,6 +126,12 @@ class Hunt:
             costly.descend_from(costly.varied_starts(5 * count, count))
         self._parents[True] = costly.best(6)
         self.starts += costly.starts
+
+    def _good_enough(self, guide: Problem) -> float:
+        """Return the cost on the closed form below which a minimum is probably the best."""
+        judge = Judge(guide)
+        noise = highest_chi_squared(judge.freedom, CHANCES[0]) if judge.knows_noise else 0.0
+        return noise + (1e-7 if self._exact else 1e-12) * judge.whole
 
     def _known(self, *, exact: bool) -> Floats:
         """Return the best answer, and the best minima of a guide's last round."""

@@ -75,6 +75,20 @@ def varied(problem: Problem, parents: Floats, count: int, generator: np.random.G
     return confined(problem, changed)
 
 
+def slit_open(problem: Problem, trial: Floats, spare: str, count: int) -> Floats:
+    """Return the trial with the `spare` object made of part of another, beyond a hairline gap."""
+    trials = [np.zeros((0, len(trial)))]
+    for at in movable_objects(problem):
+        center, half = trial[own := columns_of(problem, at)]
+        if at != spare and half > 0:
+            trials.append(np.repeat(trial[None], count, axis=0))
+            cuts = center + half * np.linspace(-1, 1, count + 2)[1:-1]
+            for row, cut in zip(trials[-1], cuts, strict=True):
+                _place(row, own, center - half, cut - half / 200)
+                _place(row, columns_of(problem, spare), cut + half / 200, center + half)
+    return confined(problem, np.concatenate(trials))
+
+
 def _split(trial: Floats, one: list[int], other: list[int], generator: np.random.Generator) -> None:
     """Make two objects out of one, or out of the stretch that both cover, with a narrow gap."""
     covering = [one, other] if generator.random() < 0.5 else [one]

@@ -29,6 +29,8 @@ def find_wild(problem: Problem, errors: Numbers, slopes: Numbers) -> Mask:
         return wild
     least = FAINTEST_EFFECT * float(np.sqrt(np.mean(problem.weigh(problem.data.values) ** 2)))
     least = least if problem.data.sigma is None else max(least, 1.0)
+    if problem.data.sigma is not None and (residuals**2).sum(axis=1).max() < SUSPECT**2:
+        return wild
     # From the median size of a fitted residual to the standard deviation of one number.
     to_deviation = np.sqrt(count * each / spare / chdtri(each, 0.5))
 
