@@ -27,9 +27,7 @@ LIMITS = {
     "steps": Limit(2_000_000, "steps", _FEWER),
     "repeats": Limit(500, "repeats", _FEWER),
     "files": Limit(100, "files", _FEWER),
-    "upload bytes": Limit(
-        50 * MEGABYTE, "bytes in a file", "Crop the file, or fit it from the command line."
-    ),
+    "upload bytes": Limit(100 * 2**20, "bytes in a file", "Crop or thin the file."),
     "request bytes": Limit(
         8 * MEGABYTE, "bytes in a request", "Use fewer sample points, or upload them as a file."
     ),

@@ -30,6 +30,7 @@ TASKS: dict[str, "Task"] = {}
 
 # A web process computes one quick request at a time. A crowd overflows into the queue.
 _quick_turn = threading.Lock()
+_quick_seats = threading.Semaphore(4)  # so that waiting for a turn cannot use up the threads
 
 
 class Task:
@@ -91,7 +92,7 @@ class Task:
         return orjson.dumps({"job": "brisk" if queue.look().tickets() < CROWD else "patient"})
 
     def _at_once(self, entry: str, request: Request) -> bytes | None:
-        if not _quick_turn.acquire(timeout=QUICK_WAIT_SECONDS):
+        if not _take_quick_turn():
             return None
         deadline = time.monotonic() + QUICK_SECONDS
 
@@ -136,3 +137,12 @@ class Task:
                 Input(self._id(event), "data"),
                 prevent_initial_call=event != "request",
             )
+
+
+def _take_quick_turn() -> bool:
+    if not _quick_seats.acquire(blocking=False):
+        return False
+    try:
+        return _quick_turn.acquire(timeout=QUICK_WAIT_SECONDS)
+    finally:
+        _quick_seats.release()

@@ -1,6 +1,7 @@
 """The routes beside Dash's own: health, uploads and the first step of a task."""
 
 import re
+import threading
 from typing import Any
 
 import flask
@@ -17,6 +18,7 @@ from dashboard.jobs.storage import StorageError
 UPLOAD_PATH = "/_lab/uploads"
 
 routes = flask.Blueprint("lab", __name__)
+_in_memory = threading.Semaphore(2)  # bounds the memory that uploads take in this process
 
 
 @routes.get("/healthz")
@@ -32,7 +34,8 @@ def health() -> tuple[dict[str, Any], int]:
 @routes.post(UPLOAD_PATH)
 def upload() -> dict[str, str]:
     """Keep the body as a file."""
-    return {"hash": uploads.store(flask.request.get_data(cache=False))}
+    with _in_memory:
+        return {"hash": uploads.store(flask.request.get_data(cache=False))}
 
 
 @routes.post(f"{UPLOAD_PATH}/size")

@@ -19,7 +19,7 @@ from dashboard.app import supervisor_of
 from dashboard.limits import LIMITS, MEGABYTE
 from dashboard.settings import Settings
 
-THREADS = 8
+THREADS = 12
 
 
 def run(app: Dash, listener: socket.socket, settings: Settings) -> None:

@@ -47,7 +47,7 @@ class Conversation:
             else:
                 self.stop.clear()
                 self.jobs.put(line)
-        os._exit(0)
+        _end()
 
     def say(self, kind: bytes, content: bytes = b"") -> None:
         """Write one line to the runner."""
@@ -55,7 +55,15 @@ class Conversation:
             self._output.write(b"%b %b\n" % (kind, content))
             self._output.flush()
         except OSError:
-            os._exit(0)
+            _end()
+
+
+def _end() -> None:
+    """End now, with any process that the job has started."""
+    with suppress(psutil.Error):
+        for process in psutil.Process().children(recursive=True):
+            process.kill()
+    os._exit(0)
 
 
 def _give_way() -> None:

@@ -17,7 +17,7 @@ from dashboard.jobs.storage import StorageError
 from dashboard.limits import MEGABYTE
 from dashboard.settings import Settings
 
-SPARE_MEGABYTES = 200
+SPARE_MEGABYTES = 250
 SPARE_SECONDS = 900
 
 log = logging.getLogger(__name__)

@@ -19,6 +19,7 @@ from dashboard.limits import MEGABYTE
 from dashboard.settings import ONE_THREAD, Settings
 
 REPORT_SECONDS = 0.2
+WEIGH_SECONDS = 0.5
 STOP_SECONDS = 1.0  # a job gets this long to stop by itself, which keeps its process warm
 START_SECONDS = 120.0
 
@@ -37,6 +38,7 @@ class Child:
             env={**os.environ, **ONE_THREAD, **settings.as_environment(), "PYTHONPATH": path},
         )
         self.ready = False
+        self._weighed = 0.0
         self._lines: SimpleQueue[bytes] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -65,14 +67,16 @@ class Child:
             self.process.stdin.flush()
 
     def _family(self) -> list[psutil.Process]:
-        # On Windows a virtual environment's python.exe is a launcher, whose child does the work.
+        # A job may start a file reader, and on Windows python.exe may be only a launcher.
         process = psutil.Process(self.process.pid)
-        return [process, *(process.children() if sys.platform == "win32" else [])]
+        return [process, *process.children(recursive=True)]
 
     def megabytes(self) -> float:
-        """Return the memory in use."""
-        with suppress(psutil.Error):
-            return sum(member.memory_info().rss for member in self._family()) / MEGABYTE
+        """Return the memory in use, or 0 if it was weighed a moment ago: finding it is slow."""
+        if time.monotonic() - self._weighed > WEIGH_SECONDS:
+            self._weighed = time.monotonic()
+            with suppress(psutil.Error):
+                return sum(member.memory_info().rss for member in self._family()) / MEGABYTE
         return 0.0
 
     def kill(self) -> None:
@@ -80,7 +84,9 @@ class Child:
         if self.process.poll() is None:
             with suppress(psutil.Error):
                 for member in reversed(self._family()):
-                    member.kill()
+                    with suppress(psutil.Error):
+                        member.kill()
+            self.process.kill()
         self.process.wait()
         assert self.process.stdin
         with suppress(OSError):
