@@ -1,0 +1,1 @@
+"""How well each kind of data could fix the unknowns of a scene whose truth is known."""

@@ -1,0 +1,159 @@
+"""A scene at its true values, and the Cramér-Rao bound of any plan for measuring it.
+
+With J the derivative of the real numbers measured by the unknowns, each row divided by its noise,
+no unbiased fit has a covariance below (JᵀJ)⁻¹. The bound is local: it knows nothing of a second
+solution far away, such as the mirror image under visibility.
+"""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from coherence_core.arrays import Floats, PerTrial
+from coherence_core.beam import Beam
+from coherence_core.errors import InputError
+from coherence_core.measurement import (
+    COMPLEX_QUANTITIES,
+    NORMALISED_QUANTITIES,
+    Measurement,
+    Points,
+    Quantity,
+)
+from coherence_core.models import model_named
+from coherence_core.models.validity import closed_form_is_a_guide
+from coherence_core.optics import Optics
+from coherence_core.scene import Scene, object_paths, origin, spec_at, value_range
+from coherence_core.simulation import predict
+
+VAGUE = 1e-3  # the weight, per range of an unknown, of a prior that keeps JᵀJ invertible
+DARKEST = 1e-6  # of the peak: a normalised sample is at most this much noisier
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What is measured where. Each point is read `readings` times, and `sigma` is their mean's."""
+
+    quantity: Quantity
+    points: Points
+    sigma: Floats
+    readings: int = 1
+
+    @property
+    def real_numbers(self) -> int:
+        """How many real numbers are read in all."""
+        return len(self.points) * self.readings * (1 + (self.quantity in COMPLEX_QUANTITIES))
+
+
+class Bench:
+    """The true values of `scene`, and the `paths` of the unknowns under study.
+
+    An object of no width is not there, so nothing about it counts as unknown. The model is the
+    exact one, except through several planes where the closed form is close to it.
+    """
+
+    def __init__(self, scene: Scene) -> None:
+        self.optics = Optics.of_truth(scene)
+        values = self.optics.values
+        absent = tuple(f"{at}." for at in object_paths(scene) if not values[f"{at}.half_width"])
+        held = {path: values[path] for path in scene.unknowns if path.startswith(absent)}
+        self.scene = scene.with_values(held)
+        self.paths = list(self.scene.unknowns)
+        if not self.paths:
+            raise InputError("The scene has no unknown to study. Mark a parameter as unknown.")
+        spans = np.array([np.ptp(value_range(scene, path)) for path in self.paths])
+        #: An error beyond its range says that the data does not fix the unknown.
+        self.ranges: Floats = np.where(np.isinf(spans), values["source.amplitude"], spans)
+        cheap = len(self.optics.screens) > 1 and closed_form_is_a_guide(self.optics)
+        self.model: Literal["exact", "closed-form"] = "closed-form" if cheap else "exact"
+
+    @property
+    def values(self) -> Mapping[str, float]:
+        """Every parameter's true value."""
+        return self.optics.values
+
+    @property
+    def beam(self) -> Beam:
+        """The unobstructed beam at the detector."""
+        return self.optics.beam_at(0.0)
+
+    def changed(self, values: Mapping[str, float]) -> "Bench":
+        """Return the bench with other true values, which may lie outside the unknowns' bounds."""
+        other = copy.copy(self)
+        other.optics = Optics(self.scene, {**self.values, **values})
+        if not closed_form_is_a_guide(other.optics):
+            other.model = "exact"
+        return other
+
+    def plan(self, quantity: Quantity, points: Points, noise: float, readings: int = 1) -> Plan:
+        """Return a plan in which every real number of G or of the intensity has this `noise`.
+
+        A normalised quantity is G over √(I1·I2), so its noise is divided likewise.
+        """
+        if not 0 < noise < np.inf:
+            raise InputError("The noise is a standard deviation. Give a number above zero.")
+        sigma = np.full(len(points), noise / np.sqrt(readings))
+        if quantity in NORMALISED_QUANTITIES:
+            ends = Points(np.concatenate([points.x1, points.x2]))
+            light = model_named(self.model)(self.optics, ends)[0].real
+            sigma /= np.sqrt(
+                np.maximum(light, DARKEST * self.beam.amplitude).reshape(2, -1).prod(0)
+            )
+        return Plan(quantity, points, sigma, readings)
+
+    def measure(self, plan: Plan) -> Measurement:
+        """Return the plan's data before any noise is added."""
+        values = predict(self.optics, plan.points, plan.quantity, model_named(self.model))[0]
+        return Measurement(plan.quantity, plan.points, values, sigma=plan.sigma, simulated=True)
+
+    def sensitivities(self, plan: Plan) -> Floats:
+        """Return J with shape (samples, 2, unknowns): each sample's real and imaginary row."""
+        steps = np.array([self._step(i) for i in range(len(self.paths))])
+        moves = np.vstack([np.diag(steps), -np.diag(steps)])
+        varied: dict[str, PerTrial] = dict(self.values)
+        for path in self.scene.parameters:
+            if (root := origin(self.scene, path)) in self.paths:
+                varied[path] = self.values[path] + moves[:, self.paths.index(root), None]
+        optics = Optics(self.scene, varied)
+        ahead, behind = np.split(
+            predict(optics, plan.points, plan.quantity, model_named(self.model)), 2
+        )
+        slopes = (ahead - behind).T / (2 * steps * plan.sigma[:, None])
+        return np.stack([slopes.real, slopes.imag], axis=1)
+
+    def covariance(self, sensitivities: Floats) -> Floats:
+        """Return the Cramér-Rao covariance of the unknowns."""
+        rows = sensitivities.reshape(-1, len(self.paths)) * self.ranges
+        rows = np.vstack([rows, VAGUE * np.eye(len(self.paths))])
+        _, strengths, directions = np.linalg.svd(rows, full_matrices=False)
+        root = self.ranges[:, None] * directions.T / strengths
+        return root @ root.T
+
+    def errors(self, covariance: Floats) -> Floats:
+        """Return each unknown's standard error: infinity where it exceeds the unknown's range."""
+        errors = np.sqrt(np.diag(covariance))
+        return np.where(errors < self.ranges, errors, np.inf)
+
+    def bound(self, plan: Plan) -> Floats:
+        """Return the least standard error that the plan allows each unknown."""
+        return self.errors(self.covariance(self.sensitivities(plan)))
+
+    def _step(self, column: int) -> float:
+        path = self.paths[column]
+        if spec_at(path).sign == "positive":
+            return 1e-5 * self.values[path]
+        step = 1e-5 * self.ranges[column]
+        if path.endswith(("center", "half_width", "offset")):
+            return min(step, 1e-2 * self.optics.source.coherence_width)
+        return step
+
+
+def ellipse(center: Floats, covariance: Floats, probability: float = 0.95) -> Floats:
+    """Return the outline, of shape (2, points), that holds this share of a normal pair."""
+    errors = np.sqrt(np.diag(covariance))
+    lag = np.arccos(np.clip(covariance[0, 1] / errors.prod(), -1, 1))
+    turn = np.linspace(0, 2 * np.pi, 97)
+    radius = np.sqrt(-2 * np.log1p(-probability))
+    return center[:, None] + radius * errors[:, None] * np.cos([turn, turn - lag])

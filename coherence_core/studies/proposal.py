@@ -1,0 +1,91 @@
+"""Where to measure: the sample points that make the unknowns' errors least.
+
+Each point in turn is exchanged for the best free place on a grid, to lower the sum of the
+unknowns' variances, each relative to its present value. So the proposal is never worse than the
+present points by that measure. It is best for the scene's true values, and for scenes near them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coherence_core.arrays import Floats, Indices, Numbers
+from coherence_core.measurement import Points
+from coherence_core.studies.bench import Bench, Plan
+from coherence_core.studies.fairness import useful_separation
+
+REACH = 2.5  # beam widths w
+GRID = 31, 20  # places along y1 and along y2
+PASSES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """Better sample points, with each unknown's standard error before and after."""
+
+    points: Points
+    before: Floats
+    after: Floats
+
+
+def propose(bench: Bench, plan: Plan, noise: float, *, positions: int = 121) -> Proposal:
+    """Return as many points as `plan` has. `positions` are tried along y2 = 0."""
+    places = _places(bench, plan, max(positions, 2 * len(plan.points)))
+    rows = np.concatenate(
+        [bench.sensitivities(bench.plan(plan.quantity, p, noise, plan.readings)) for p in places]
+    )
+    y1, y2 = np.concatenate([[p.y1, p.y2] for p in places], axis=1)
+    count = len(plan.points)
+    before = bench.errors(bench.covariance(rows[:count]))
+    # No two samples share a place: that would say nothing new about other solutions.
+    pitch = 1e-9 * bench.beam.width
+    place = np.unique(np.round([y1 / pitch, np.abs(y2) / pitch]), axis=1, return_inverse=True)[1]
+    chosen = _exchanged(rows * np.minimum(before, bench.ranges), count, place.ravel())
+    chosen = chosen[np.lexsort((y2[chosen], y1[chosen]))]
+    after = bench.errors(bench.covariance(rows[chosen]))
+    return Proposal(Points(y1[chosen], y2[chosen]), before, after)
+
+
+def _places(bench: Bench, plan: Plan, positions: int) -> list[Points]:
+    """Return the present points, and then those that could replace them."""
+
+    def across(count: int) -> Floats:
+        return bench.optics.offset + np.linspace(-1, 1, count) * REACH * bench.beam.width
+
+    apart = max(useful_separation(bench), np.abs(plan.points.y2).max())
+    grid = Points(across(GRID[0])[:, None], np.linspace(0, apart, GRID[1] + 1)[1:])
+    line = Points(across(positions))
+    others = {"intensity": [line], "coherence": [line, grid]}.get(plan.quantity, [grid])
+    return [plan.points, *others]
+
+
+def _exchanged(rows: Floats, count: int, place: Indices) -> Indices:
+    """Return the `count` candidates, starting from the first, that make trace (JᵀJ)⁻¹ least."""
+    chosen = np.arange(count)
+    prior = 1e-6 * np.eye(rows.shape[2])
+    for _ in range(PASSES):
+        previous = chosen.copy()
+        for slot in range(count):
+            others = np.delete(chosen, slot)
+            kept = rows[others].reshape(-1, rows.shape[2])
+            gains = _gains(rows, np.linalg.inv(kept.T @ kept + prior))
+            present = gains[chosen[slot]]
+            gains[np.isin(place, place[others])] = 0
+            if gains.max() > present * (1 + 1e-9):
+                chosen[slot] = gains.argmax()
+        if np.array_equal(chosen, previous):
+            break
+    return chosen
+
+
+def _gains(rows: Floats, covariance: Numbers) -> Floats:
+    """Return how far each candidate R would lower the trace of P: tr[(1 + RPRᵀ)⁻¹·RP²Rᵀ]."""
+    real, imaginary = rows[:, 0], rows[:, 1]
+    first, second = real @ covariance, imaginary @ covariance
+
+    def dot(left: Floats, right: Floats) -> Floats:
+        return np.einsum("cu,cu->c", left, right)
+
+    a, b, d = 1 + dot(first, real), dot(first, imaginary), 1 + dot(second, imaginary)
+    gained = d * dot(first, first) - 2 * b * dot(first, second) + a * dot(second, second)
+    return gained / np.maximum(a * d - b * b, 1.0)

@@ -1,0 +1,75 @@
+"""Many fits of the same plan, each to fresh noise and from the unknowns' bounds alone."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from coherence_core.arrays import Floats, Mask
+from coherence_core.inversion.fitting import fit
+from coherence_core.inversion.ordering import canonical_sources
+from coherence_core.inversion.outcome import Progress
+from coherence_core.simulation import random_generator
+from coherence_core.studies.bench import Bench, Plan
+
+STRAY = 6.0  # Cramér-Rao errors: a fit further than this from the truth found another solution
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """The fits of one plan, with shape (repeats, unknowns), and its Cramér-Rao covariance."""
+
+    estimates: Floats
+    truth: Floats
+    covariance: Floats
+
+    @property
+    def strays(self) -> Mask:
+        """Which fits ended at some other solution."""
+        allowed = STRAY * np.sqrt(np.diag(self.covariance))
+        return (np.abs(self.estimates - self.truth) > allowed).sum(axis=1) > 0
+
+    @property
+    def spread(self) -> Floats:
+        """Each unknown's root-mean-square error over the other fits; NaN if there are none."""
+        misses = (self.estimates - self.truth)[~self.strays]
+        return np.sqrt((misses**2).sum(axis=0) / (len(misses) or np.nan))
+
+
+def noise_study(
+    bench: Bench,
+    plans: Mapping[str, Plan],
+    *,
+    repeats: int,
+    seed: int = 0,
+    seconds: float = np.inf,
+    progress: Progress | None = None,
+) -> dict[str, Cloud]:
+    """Return a cloud for each plan. After `seconds` it stops with the repeats that it has.
+
+    The data is made and fitted with one model, so that noise is the only source of error.
+    """
+    generator, began = random_generator(seed), time.monotonic()
+    blind = bench.scene.without_truth()
+    # A fit names swappable objects from left to right, whatever their order in the scene.
+    sources = canonical_sources(bench.scene, dict(bench.values))
+    names = {old: new for new, old in sources.items()}
+    truth = np.array([bench.values[path] for path in bench.paths])
+    clean = {name: bench.measure(plan) for name, plan in plans.items()}
+    found: dict[str, list[list[float]]] = {name: [] for name in plans}
+    for repeat in range(repeats):
+        if progress:
+            share = max(repeat / repeats, (time.monotonic() - began) / seconds)
+            progress(share, f"Repeat {repeat + 1} of {repeats}")
+        for name, data in clean.items():
+            noise = generator.normal(size=data.values.view(float).shape).view(data.values.dtype)
+            noisy = replace(data, values=data.values + noise * plans[name].sigma)
+            result = fit(blind, noisy, model=bench.model, seed=int(generator.integers(2**31)))
+            found[name].append([result.values[names[path]] for path in bench.paths])
+        if time.monotonic() - began > seconds:
+            break
+    return {
+        name: Cloud(np.array(found[name]), truth, bench.covariance(bench.sensitivities(plan)))
+        for name, plan in plans.items()
+    }
