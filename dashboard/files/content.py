@@ -66,7 +66,7 @@ def decode(content: bytes) -> str:
         if encoding.startswith(("utf-16", "utf-32")):
             raise FileError("its Unicode text is damaged or cut short. Save it again.") from None
         content = content.removeprefix(codecs.BOM_UTF8)
-        text = content.decode(_code_page_of(content), errors="replace")
+        text = _mostly_utf8(content) or content.decode(_code_page_of(content), errors="replace")
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")  # padding, and DOS's end-of-file mark
     if _CONTROL.search(text):
         raise FileError("it is neither text nor a known binary format. Save it as a text file.")
@@ -82,6 +82,17 @@ def _encoding_of(content: bytes) -> str:
     if max(even, odd) > len(head) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
+
+
+def _mostly_utf8(content: bytes) -> str | None:
+    """Return UTF-8 text in which a few letters were typed in Windows' Western code page."""
+    text = content.decode("utf-8", "surrogateescape")
+    strays = len(content) - len(text.encode("utf-8", "ignore"))
+    if strays > min(len(text) - len(text.encode("ascii", "ignore")) - strays, 1000):
+        return None
+    return text.translate(
+        {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+    )
 
 
 def _code_page_of(content: bytes) -> str:

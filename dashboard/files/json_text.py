@@ -23,6 +23,8 @@ _SLIPS = (
 def parse_json(content: bytes) -> Any:
     """Return the JSON value in `content`, or raise `FileError` with the line and the fix."""
     text = decode(content)
+    if text.lstrip().startswith("```"):  # copied from a page together with its code fence
+        text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

@@ -70,7 +70,7 @@ def results_json_text(records: Sequence[FitRecord]) -> str:
 
 
 def results_csv_text(records: Sequence[FitRecord]) -> str:
-    """Return a CSV file with a row for each fit, in SI units. Encode it as "utf-8-sig" for Excel."""
+    """Return a CSV file with a row for each fit, in SI units. Excel wants it as "utf-8-sig"."""
     rows = [_csv_row(record) for record in records]
     estimates = dict.fromkeys(key for _, numbers, _ in rows for key in numbers)
     text = io.StringIO()

@@ -60,7 +60,7 @@ def scene_file_from_json(document: object) -> SceneFile:
     if not isinstance(document, Mapping):
         raise SceneError({"": 'This is not a scene. A scene is a group of keys with a "source".'})
     if isinstance(version := document.get("format", FORMAT), bool) or version != FORMAT:
-        fix = f"This version reads format {FORMAT}. Write that number, or update Coherence Lab."
+        fix = f'This version reads "format": {FORMAT}. Write that, or update Coherence Lab.'
         raise SceneError({"format": f"{quoted(version)} is not a known format. {fix}"})
     given = _group(document, "", _FILE_KEYS, problems)
     words = {key: given[key] for key in ("title", "description") if given.get(key) is not None}

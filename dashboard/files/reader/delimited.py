@@ -17,7 +17,7 @@ _SAMPLE_LINES = 300
 _SAMPLE_LENGTH = 400
 _SLICE = 2**20
 _NUMBER_FIRST = re.compile(r'\n[ \t"(|]{0,40}[-+]?[.,]?\d')
-_SPACED_COMPLEX = re.compile(r"(?<=[\d.]) {1,3}([-+]) {1,9}(?=[\d.,]+(?:[eE][-+]?\d+)?[ij]\b)")
+_SPACED_COMPLEX = re.compile(r"(?<=[\d.]) {1,3}([-+]) {1,9}(?=[\d.,]+(?:[eE][-+]?\d+)?(?:im?|j)\b)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _WHOLE_LINE_QUOTED = re.compile(r'"(?:[^"]|"")*"')
 

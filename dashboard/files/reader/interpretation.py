@@ -206,9 +206,13 @@ def _note_unused(found: Interpretation) -> None:
     unused = [
         column_name(found.table, at)
         for at, role in enumerate(found.roles)
-        if role == "_" and at >= named and found.table.columns[at].has_numbers
+        if role == "_" and at >= named and _may_matter(found.table.columns[at])
     ]
     if unused:
         more = len(unused) - _MOST_COLUMNS_NAMED
         listed = ", ".join(unused[:_MOST_COLUMNS_NAMED]) + (f" and {more} more" if more > 0 else "")
         found.notes.append(f"Not used: {listed}.")
+
+
+def _may_matter(column: RawColumn) -> bool:
+    return column.has_numbers or parse_label(column.header).score >= 2

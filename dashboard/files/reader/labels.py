@@ -15,6 +15,7 @@ _VOCABULARY = {
     r"|idx|id|no|nr|row|unnamed|comments?|notes?|remarks?|kommentar|bemerkung|temperature?|temp"
     r"|wavelength|wellenlange|lambda|λ|width|breite|velocity|speed|dark|dunkel\w*|background"
     r"|fit|model|theory|theorie|residuals?|variance|var|log|log10|ln|sqrt|squared",
+    "corrected": r"minus|corrected|subtracted|without|ohne|korrigiert\w*|bereinigt\w*|sans|sin",
     "re": r"re|real|realteil|reel|reelle|reale",
     "im": r"im|imag|imaginary|imaginarteil|imaginaerteil|imaginaire|imaginaria|immaginaria",
     "modulus": r"abs|absolute|mod|modulus|magnitude|mag|betrag|module|modulo",
@@ -92,7 +93,7 @@ def _split_unit(text: str) -> tuple[str, Unit | None, str]:
             return name, unit, ""
         if match[1] is not None or not _meaning(inside):
             strange = inside.strip()
-    if unit := parse_unit(text):
+    if (unit := parse_unit(text)) and " " not in unit.name:
         is_name = (
             text.casefold() in ("degree", "a", "s", "u", "v", "w", "1", "-") or text[0].isdigit()
         )
@@ -121,12 +122,17 @@ def _meaning(name: str) -> str:
     name = re.sub(r"(?i)(?<![a-z])([xy])[ _]([12])(?!\d)", r"\1\2", name)
     if re.fullmatch(r"(?i)\s*(x1\s*-\s*x2|(δ|delta|d)[ _]?x)\s*", name):
         return "separation" if "-" in name else "difference"
+    if re.fullmatch(r"dI|[us][ _(]I\)?", name.strip()):
+        return "sigma"
     cased = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^G)(?=re$|im$)", " ", name))
     words = [word.casefold() for word in cased]
     found = {key for key, known in _PATTERNS.items() if any(map(known.fullmatch, words))}
     axes = {word for word in words if word in ("x1", "x2", "y1", "y2")}
     if "sigma" in found:
         return "aside" if axes or found & {"position", "separation", "phase"} else "sigma"
+    if "intensity" in found:
+        found -= {"re", "im"} if words[0] not in ("re", "im") and "mutual" not in words else set()
+        found -= {"aside"} if "corrected" in found else set()
     if "aside" in found or re.search(r"\^ ?2", name):
         return "aside"
     if axes:

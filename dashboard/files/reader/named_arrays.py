@@ -101,6 +101,8 @@ def _tables_of(group: Group, column_names: Mapping[str, list[str]]) -> list[Tabl
         if len(shape) == 1 and not set(columns) <= axes:
             spread = {header: np.broadcast_to(a, shape) for header, a in constants.items()}
             tables.append(_side_by_side(columns | spread))
+    if not tables and any(parse_label(header).meaning in _POSITIONS for header in by_shape[()]):
+        tables.append(_side_by_side(by_shape[()]))  # a single sample
     return tables
 
 

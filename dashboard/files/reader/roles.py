@@ -61,6 +61,11 @@ def quantity_of(roles: list[Role]) -> str | None:
 
 def _from_user(table: Table, given: tuple[Role, ...]) -> tuple[list[Role], str]:
     count = len(table.columns)
+    # Commas inside numbers would split them into more cells than the user has in mind.
+    may_be_split = table.delimiter == "," and not any(column.header for column in table.columns)
+    if len(given) < count and may_be_split:
+        problem = f"{len(given)} columns were named, but its commas make {count}."
+        return [*given, *["_"] * (count - len(given))], table.header_problem or problem
     if len(given) <= count:
         return [*given, *["_"] * (count - len(given))], ""
     # The user may have counted empty columns, from the first or from the first that is filled.
@@ -139,9 +144,9 @@ def _doubt(table: Table, meanings: list[str], labels: list[Label], positions_onl
         header = table.columns[at].header
         if meaning in ("coherence", "degree") and not _was_complex(table, at):
             return f"{name} is real, so it may be a modulus or a real part."
-        if meaning.startswith("coherence") and "G" in header and _all_capitals(table):
-            if "COH" not in header and "KOH" not in header:
-                return f"in capitals, {name} may be the coherence G or its degree g."
+        by_letter = meaning.startswith("coherence") and "G" in header and "OH" not in header
+        if by_letter and _all_capitals(table):
+            return f"in capitals, {name} may be the coherence G or its degree g."
     return ""
 
 

@@ -15,6 +15,7 @@ from dashboard.files.reader.header_lines import COMMENT, Row, find_header, names
 from dashboard.files.reader.labels import parse_label
 from dashboard.files.reader.matrices import as_matrix
 from dashboard.files.reader.table import Table
+from dashboard.files.reader.unit_names import parse_unit
 from dashboard.files.reading import LeftOut
 
 MOST_COLUMNS = 2100
@@ -134,6 +135,8 @@ def _is_data(row: Row, layout: _Layout, begun: bool) -> bool:
     wordy = isinstance(first, str) and parse_cell(first) is None
     if wordy and COMMENT.match(str(first)):
         return False
+    if _common_factor(row):
+        return False
     cells = [row[at] for at in layout.numeric if at < len(row)]
     numbers, words = sum(map(is_number, cells)), sum(parse_cell(cell) is None for cell in cells)
     if not numbers:
@@ -142,9 +145,15 @@ def _is_data(row: Row, layout: _Layout, begun: bool) -> bool:
         return begun or 2 * numbers > len(layout.numeric) or len(row) == layout.width
     if not begun or (wordy and _SUMMARY.match(str(first).strip())):
         return False
-    if names_in(row, layout.width, layout.delimiter):  # a line of units, with 1 for "none"
-        return numbers > words
+    if all(parse_unit(str(cell)) for cell in cells) and names_in(
+        row, layout.width, layout.delimiter
+    ):
+        return False  # a line of units, with 1 for "none"
     return not wordy or len(row) == layout.width
+
+
+def _common_factor(row: Row) -> re.Match[str] | None:
+    return _COMMON_FACTOR.fullmatch(" ".join(map(str, row))) if len(row) < 3 else None
 
 
 def _columns_written_as_rows(sample: list[Numbered], delimiter: str) -> list[Numbered] | None:
@@ -193,7 +202,7 @@ class _Block:
             self._header = find_header(self._above[-60:], self.layout.width, self.layout.delimiter)
         for number, row in self.text:
             damaged = len(row) == self.layout.width > 1 and is_number(row[self.layout.numeric[0]])
-            if self.numbers or damaged:
+            if self.numbers or (damaged and not _common_factor(row)):
                 words = " ".join(str(cell).strip() for cell in row[:20] if not is_empty(cell))
                 self._leave_out(number, f"{quoted(words)} is not a row of numbers")
         self.text = []
@@ -230,7 +239,7 @@ class _Block:
             if name or column.has_numbers or column.texts:
                 table.columns.append(column)
         for row in self._above[-3:]:
-            if factor := _COMMON_FACTOR.fullmatch(" ".join(map(str, row[:9]))):
+            if factor := _common_factor(row):
                 table.notes.append(f"Every number was multiplied by {factor[1]}, as the file says.")
                 for column in table.columns:
                     column.values = column.values * float(factor[1])

@@ -51,7 +51,9 @@ _FIXED: tuple[tuple[str, Kind, str, float], ...] = (
     (r"counts?(?:/s)?|cts|cps|adu|dn|photons|ph/s.*", "signal", "counts", 1.0),
     (r"db[mw]?", "decibel", "dB", 1.0),
 )
-_FACTOR = re.compile(r"[x×*]?(?:10\^?(-\d\d?)|(\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?|\.\d+))[*·×]?(.+)")
+_FACTOR = re.compile(
+    r"[x×*]?(?:10(?:\^|(?=-))(-?\d\d?)|(\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?|\.\d+))[*·×]?(.+)"
+)
 _PER_STEP = re.compile(r"(?<=.)(?:/|per)(?:px|pixel|step)$")
 
 
@@ -68,7 +70,8 @@ class Unit:
 def plain(text: str) -> str:
     """Return `text` without accents, LaTeX or a garbled µ, keeping its letter case."""
     text = re.sub("Âµ|Î¼|Вµ|¬µ|┬Á", "µ", text).replace("Â°", "°").replace("º", "°")
-    text = re.sub(r"(?<=[\[(])\s*[ÅÅ]\s*(?=[\])])", "angstrom", text)
+    text = re.sub(r"(?:^|(?<=[\[(]))\s*[ÅÅ]\s*(?=[\])]|$)", "angstrom", text)
+    text = re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text)
     text = re.sub(r"\\(?:si|unit|text|mathrm|mathbin|rm)\b|\\[,;:! ]|\^?\\circ", _latex, text)
     text = re.sub(r"\\(?:text|up)?(?:mu|micro)\s*", "µ", text)
     text = re.sub(r"[$\\{}]", "", text).replace("−", "-").replace("⁻", "-")
