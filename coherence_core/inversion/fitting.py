@@ -14,6 +14,7 @@ from coherence_core.inversion.descent import descend
 from coherence_core.inversion.descent_settings import DescentSettings
 from coherence_core.inversion.ordering import canonical_sources
 from coherence_core.inversion.outcome import Leg, Outcome, Progress
+from coherence_core.inversion.overlap import overlapping
 from coherence_core.inversion.problem import Problem
 from coherence_core.inversion.result import Estimate, FitResult, NoiseSource, SolverPath
 from coherence_core.inversion.search import search
@@ -23,7 +24,7 @@ from coherence_core.measurement import Measurement
 from coherence_core.models import model_named
 from coherence_core.models.validity import paraxial_warning
 from coherence_core.optics import Optics
-from coherence_core.scene import Scene, origin
+from coherence_core.scene import Scene, object_paths, origin
 from coherence_core.simulation import random_generator
 
 DEFAULT_MODELS = {"search": "exact", "descent": "closed-form"}
@@ -76,6 +77,11 @@ def fit(
     found = _renamed(found, names)
     unfelt = [p for p in scene.unknowns if p not in (*problem.paths, *problem.linear)]
     warnings = [*outcome.warnings, *_warnings(found, unfelt, data)]
+    warnings += [
+        f"{one} and {other} overlap, which real objects cannot. Try one object fewer, or bounds "
+        "that keep them apart."
+        for one, other in overlapping(scene, values)
+    ]
     rivals = _rivals(outcome, values, found) if accepted else []
     if rivals:
         others = "Another solution fits" if len(rivals) == 1 else f"{len(rivals)} others fit"
@@ -85,6 +91,9 @@ def fit(
         )
     if message := paraxial_warning(Optics(scene, values), data.points):
         warnings.append(message)
+    caveat = ""
+    if model_name == "closed-form" and found.stderr and object_paths(scene):
+        caveat = " The errors leave out the closed form's own bias."
     source: NoiseSource = "residuals" if weighted.sigma is None else "sigma"
     return FitResult(
         scene=scene,
@@ -94,7 +103,7 @@ def fit(
         seed=int(seed),
         accepted=accepted,
         stop_reason=outcome.stop_reason,
-        message=outcome.message,
+        message=outcome.message + caveat,
         parameters={p: Estimate(values[p], found.stderr.get(p)) for p in scene.unknowns},
         values=values,
         absent=sorted(names[at] for at in outcome.absent),

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable
 
+from coherence_core.inversion.overlap import overlapping, unlike
 from coherence_core.parameters import Unknown
 from coherence_core.scene import Scene, object_paths, origin
 
@@ -44,9 +45,11 @@ def canonical_sources(
 
     planes = [f"planes.{i}" for i in range(len(scene.planes))]
     sort(planes, lambda plane: -value(f"{plane}.distance"))
+    covered = [one for one, other in overlapping(scene, values) if unlike(values, one, other)]
     for plane in planes:
         objects = [at for at in object_paths(scene) if at.startswith(f"{plane}.")]
-        sort(objects, lambda at: value(f"{at}.center"))
+        if not any(sources[at] in covered for at in objects):
+            sort(objects, lambda at: value(f"{at}.center"))
     return sources
 
 

@@ -20,6 +20,8 @@ from coherence_core.simulation import predict
 AMPLITUDE, BACKGROUND = "source.amplitude", "detector.background"
 DIFFERENCE_STEP = 1e-7  # of an unknown's range
 BLOCK = 100_000  # trials times samples in one call of the model
+#: No plane lies behind the source, and no beam is coherent beyond its own width.
+_CEILINGS = {"distance": "source.to_detector", "coherence_fwhm": "source.intensity_fwhm"}
 
 
 class Problem:
@@ -47,6 +49,12 @@ class Problem:
         self.linear = [path for path in unknown if felt.get(path)]
         bounds = np.array([value_range(self.scene, path) for path in self.paths]).reshape(-1, 2)
         self.lower, self.upper = bounds.T
+        for column, path in enumerate(self.paths):
+            ceiling = _CEILINGS.get(path.rsplit(".", 1)[1])
+            if ceiling in self.scene.parameters:
+                highest = value_range(self.scene, ceiling)[1]
+                if self.lower[column] < highest < self.upper[column]:
+                    self.upper[column] = highest
         self.span: Floats = self.upper - self.lower
         #: Phases whose bounds go right round, so that the two ends are one point.
         self.periodic: Mask = np.array([p.endswith(".phase") for p in self.paths], bool)

@@ -84,6 +84,9 @@ def assess(problem: Problem, best: Floats, kept: Mask) -> Uncertainty:
 def correlation_length(residuals: Numbers, points: Points) -> float:
     """Return how many neighbouring samples count as one: 1 unless they are clearly correlated."""
     line = residuals[np.lexsort((points.y2, points.y1))]
+    # A few large residuals would hide the pattern in all of the others.
+    sizes = np.maximum(np.abs(line), 1e-300)
+    line = line * np.minimum(1, 2 * np.median(sizes) / sizes) / sizes.max()
     spectrum = np.abs(np.fft.fft(line, 2 * len(line))) ** 2
     lagged = np.fft.ifft(spectrum).real[: len(line)]
     if len(line) < 4 or not lagged[1] > 3 / np.sqrt(line.view(float).size) * lagged[0]:
@@ -149,9 +152,8 @@ def _range(problem: Problem, values: dict[str, float], path: str) -> float:
 
 
 def _on_bound(problem: Problem, value: float, path: str) -> bool:
-    lower, upper = value_range(problem.scene, path)
     if path not in problem.paths:
-        return value in (lower, upper)
-    if problem.periodic[problem.paths.index(path)]:
-        return False
-    return min(value - lower, upper - value) <= 1e-9 * (upper - lower)
+        return value in value_range(problem.scene, path)
+    column = problem.paths.index(path)
+    room = min(value - problem.lower[column], problem.upper[column] - value)
+    return bool(room <= 1e-9 * problem.span[column] and not problem.periodic[column])

@@ -6,11 +6,14 @@ import numpy as np
 
 from coherence_core.errors import InputError
 from coherence_core.inversion.outcome import Leg, Outcome, Progress, widened
+from coherence_core.inversion.overlap import trimmed
 from coherence_core.inversion.problem import Problem
 from coherence_core.inversion.sampling import probes
 from coherence_core.inversion.search import guides
 from coherence_core.inversion.search.absent import half_width_limit, without_one_object
 from coherence_core.inversion.search.judge import AS_GOOD, Answer, Judge
+from coherence_core.inversion.search.lattice import movable_objects
+from coherence_core.inversion.search.levenberg import confined
 from coherence_core.inversion.search.rounds import Hunt
 from coherence_core.inversion.search.seeds import mirrored
 from coherence_core.inversion.search.verdict import verdict
@@ -46,6 +49,8 @@ def search(given: Problem, generator: np.random.Generator, progress: Progress) -
         absent.append(dropped[0])
         best = dropped[1]
         answers = [best]
+    best = _untangled(best)
+    answers = [_untangled(answer) for answer in answers]
     accepted, message, warnings = verdict(judge, best, hunt.starts, len(absent))
     ending = "accepted" if accepted else "best found"
     legs.append(Leg(widened(whole, best.problem, best.trail), ending))
@@ -84,6 +89,15 @@ def _on_every_sample(whole: Problem, judge: Judge, answers: list[Answer]) -> lis
             for final in judge.settle(whole, answer.trial[None]):
                 settled.append(replace(final, trail=np.vstack([answer.trail, final.trail[1:]])))
     return sorted(settled, key=lambda answer: answer.deviance)
+
+
+def _untangled(answer: Answer) -> Answer:
+    problem = answer.problem
+    values = trimmed(problem.scene, problem.values_at(answer.trial), movable_objects(problem))
+    trial = problem.vector_from(values)
+    if np.array_equal(trial, answer.trial) or not np.array_equal(trial, confined(problem, trial)):
+        return answer
+    return replace(answer, trial=trial, trail=np.vstack([answer.trail, trial]))
 
 
 def _rivals(judge: Judge, best: Answer, others: list[Answer]) -> list[dict[str, float]]:

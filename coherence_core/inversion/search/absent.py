@@ -24,7 +24,8 @@ MOST_SAMPLES = 300
 
 def without_one_object(judge: Judge, answer: Answer) -> tuple[str, Answer] | None:
     """Return the object that is least missed and the answer without it, if any can go."""
-    allowed = SUPPORT * _correlated(judge, answer)
+    # Correlated residuals count for less, but never so little that a plain effect is ignored.
+    allowed = max(SUPPORT, min(SUPPORT * _correlated(judge, answer), judge.freedom / 10))
     bar = judge.cost_within(answer, allowed)
     options = []
     if not _may_spare_one(answer, 8 * bar, 1e-4 * judge.whole):

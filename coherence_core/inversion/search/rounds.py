@@ -68,6 +68,10 @@ class Hunt:
                 if not self._exact or index < 3 or self._convincing(index):
                     return
                 effort = EFFORTS[index - 3]
+            elif index == 0:  # its best minimum is often near enough
+                self._settle(cheap, wild, most=1)
+                if self._convincing(index):
+                    return
         rough = guide.using(model=guides.ExactWhereReachable(guides.ROUGH))
         costly = Exploration(rough, self.generator, softness)
         self._explore_exact(costly, effort, suggested)
@@ -138,10 +142,10 @@ class Hunt:
         rows = [*(answer.trial for answer in self.answers[:1]), *self._parents.get(exact, [])]
         return np.array(rows).reshape(len(rows), len(self.problem.paths))
 
-    def _settle(self, exploration: Exploration, wild: Mask | None) -> None:
+    def _settle(self, exploration: Exploration, wild: Mask | None, most: int = 4) -> None:
         """Take the minima that may be the best to the final model, unless they have been there."""
         finds = exploration.finds
-        near = [find for find in finds[:4] if find.cost <= 2 * finds[0].cost + self._slack()]
+        near = [find for find in finds[:most] if find.cost <= 2 * finds[0].cost + self._slack()]
         self.false_legs += [Leg(f.trail, "false minimum") for f in finds[len(near) :][:2]]
         fresh = [find for find in near if self._is_new(find)]
         if not fresh:
