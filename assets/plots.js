@@ -59,7 +59,11 @@
 
   function line(context, points, colour, width = 2, dashes = []) {
     context.beginPath();
-    points.forEach(([x, y]) => (Number.isFinite(x + y) ? context.lineTo(x, y) : (context.stroke(), context.beginPath())));
+    let drawing = false; // a point that is not a number lifts the pen
+    for (const [x, y] of points) {
+      if (Number.isFinite(x + y)) context[drawing ? "lineTo" : "moveTo"](x, y);
+      drawing = Number.isFinite(x + y);
+    }
     Object.assign(context, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
     context.setLineDash(dashes);
     context.stroke();
@@ -91,20 +95,24 @@
   lab.plots = { graphOf, metaOf, axes, overlay, line, dot, onRedraw: redrawn.subscribe };
 
   // A handler in lab.pointers may have point(spot), leave() and pick(spot). A spot holds the
-  // plot's id, its layout.meta, its axes, the pixel, and x and y in the axes' own units.
+  // plot's id, its layout.meta, the row and its axes, the pixel, x and y in the axes' own units,
+  // and `byKeys` if it is the keyboard's cursor.
   function spotAt(frame, left, top) {
     const id = frame.querySelector(".dash-graph").id;
-    const box = axes(graphOf(id));
-    const inside = box && left >= box.left && left <= box.left + box.width && top >= box.top && top <= box.top + box.height;
-    if (!inside || !metaOf(id)) return null;
-    const [x, y] = box.valueAt(left, top);
-    return { id, meta: metaOf(id), axes: box, left, top, x, y };
+    for (let row = 0, box; metaOf(id) && (box = axes(graphOf(id), row)); row++) {
+      if (left < box.left || left > box.left + box.width || top < box.top || top > box.top + box.height) continue;
+      const [x, y] = box.valueAt(left, top);
+      return { id, meta: metaOf(id), row, axes: box, left, top, x, y };
+    }
+    return null;
   }
 
   function spotOf(frame, event) {
     const corner = frame.getBoundingClientRect();
     return spotAt(frame, event.clientX - corner.left, event.clientY - corner.top);
   }
+
+  lab.plots.spotOf = spotOf;
 
   const frameOf = (event) => event.target.closest?.("[data-pointer]");
   const handlerOf = (frame) => lab.pointers[frame.dataset.pointer] ?? {};
@@ -150,6 +158,7 @@
     cursor = cursor.map((share, i) => lab.clamp(share + stride * (ARROWS[event.key]?.[i] ?? 0), 0.001, 0.999));
     const spot = spotAt(frame, box.left + cursor[0] * box.width, box.top + cursor[1] * box.height);
     if (!spot) return;
+    spot.byKeys = true;
     overlay(id, "cursor").within(0, (context) => dot(context, spot.left, spot.top, "transparent", 6));
     pointAt(frame, spot);
     if (event.key === "Enter") handlerOf(frame).pick?.(spot);

@@ -2,20 +2,31 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from coherence_core import AccuracyWarning, FitResult, InputError, Measurement, Points
+from coherence_core import (
+    AccuracyWarning,
+    FitResult,
+    InputError,
+    Measurement,
+    Points,
+    Scene,
+    Unknown,
+)
+from coherence_core.arrays import Mask
 from coherence_core.inversion.outcome import Progress
 from coherence_core.measurement import points_needed
 from coherence_core.models import exact
 from coherence_core.optics import Optics
 from coherence_core.scene import true_values
-from dashboard.files import read_data
+from dashboard.files import Reading, inspect_data
+from dashboard.files.reading import UnansweredError
 from dashboard.jobs import uploads
 from dashboard.jobs.cache import remembered
 from dashboard.units import parameter_name
-from dashboard.workspace import Upload, Workspace
+from dashboard.workspace import Rows, Upload, Workspace
 
 #: The most work, as `exact.cost` counts it, that an ordinary callback may do: about 0.2 s.
 LIGHT_WORK = 1e6
@@ -61,21 +72,48 @@ def simulated(workspace: Workspace) -> Measurement:
     return remembered("simulated", key, compute)
 
 
+def reading_of(file: Upload) -> Reading:
+    """Return what the reader makes of an uploaded file."""
+    found = remembered(
+        "reading",
+        [file.hash, file.options.model_dump(mode="json")],
+        lambda: inspect_data(uploads.load(file.hash), name=file.name, options=file.options),
+    )
+    return replace(found, name=file.name)
+
+
 def uploaded(file: Upload) -> Measurement:
     """Return the measurement in an uploaded file, with all its samples."""
-    return remembered(
-        "uploaded",
-        [file.hash, file.options.model_dump(mode="json")],
-        lambda: read_data(uploads.load(file.hash), name=file.name, options=file.options),
-    )
+    reading = reading_of(file)
+    if reading.measurement is None:
+        raise InputError(
+            f"{UnansweredError(reading.questions, file.name)} Answer this on the Data page."
+        )
+    return reading.measurement
 
 
-def without_rows(data: Measurement, left_out: tuple[int, ...]) -> Measurement:
+def kept_rows(count: int, left_out: Rows) -> Mask:
+    """Return which of `count` samples lie in no run of `left_out`."""
+    runs = np.array(left_out, np.intp).reshape(-1, 2)
+    starts, ends = np.minimum(runs.min(axis=1), count), np.minimum(runs.max(axis=1) + 1, count)
+    depth = np.bincount(starts, minlength=count + 1) - np.bincount(ends, minlength=count + 1)
+    return np.cumsum(depth[:count]) == 0
+
+
+def without_rows(data: Measurement, left_out: Rows) -> Measurement:
     """Return the samples that the user has not left out."""
-    kept = ~np.isin(np.arange(len(data)), left_out)
+    kept = kept_rows(len(data), left_out)
     if not kept.any():
         raise InputError("Every sample is left out. Put some back on the Data page.")
     return data[kept]
+
+
+def scene_to_fit(workspace: Workspace) -> Scene:
+    """Return the scene, with the amplitude unknown for a file in units of its own."""
+    scene, file = workspace.scene, workspace.data.file if workspace.uses_upload else None
+    if file and reading_of(file).arbitrary_scale and scene.source.amplitude == 1:
+        return scene.with_values({"source.amplitude": Unknown()})
+    return scene
 
 
 def data_to_invert(workspace: Workspace) -> Measurement:
@@ -93,7 +131,9 @@ def fitted(workspace: Workspace, progress: Progress | None = None) -> FitResult:
     return remembered(
         "fit",
         key,
-        lambda: workspace.solver.fit(workspace.scene, data_to_invert(workspace), progress=progress),
+        lambda: workspace.solver.fit(
+            scene_to_fit(workspace), data_to_invert(workspace), progress=progress
+        ),
     )
 
 

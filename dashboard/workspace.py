@@ -16,7 +16,8 @@ from dashboard.files.setup import Sampling, Settings, SolverChoice, problems_of
 
 Document: TypeAlias = dict[str, Any]
 View = TypeVar("View", bound=Settings)
-Rows = tuple[Annotated[int, Field(ge=0, lt=2**31)], ...]
+Row = Annotated[int, Field(ge=0, lt=2**31)]
+Rows = tuple[tuple[Row, Row], ...]  # runs of samples: the first and the last, counted from 0
 
 FIRST_EXAMPLE = "fig3"
 
