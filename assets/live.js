@@ -31,7 +31,8 @@
       const { no_update: unchanged } = window.dash_clientside;
       if (!workspace) return unchanged;
       const previous = others.at(-1) ?? null;
-      const wanted = !plan.wanted || lab.at(workspace, plan.wanted);
+      const held = plan.wanted && (lab.at(workspace, plan.wanted) ?? null);
+      const wanted = !plan.wanted || (plan.among ? plan.among.includes(held) : held);
       sectionsOf[plan.name] = plan.sections;
       asked[plan.name] = wanted ? requestFor(workspace, plan.sections) : null;
       mark(plan.name);

@@ -50,6 +50,15 @@
           context.fillRect(left, axes.y(0), width, axes.y(share / 100) - axes.y(0));
         });
       });
+      context.font = "11px Inter, system-ui, sans-serif";
+      let left = axes.left + 4;
+      for (const { name, bar } of frames.unknowns) {
+        context.fillStyle = bar;
+        context.fillRect(left, axes.top + 1, 7, 7);
+        context.fillStyle = filming ? "#1c2433" : lab.colour("ink");
+        context.fillText(name, left + 9, axes.top + 9);
+        left += context.measureText(name).width + 15;
+      }
     });
   }
 
@@ -178,11 +187,13 @@
   const valuesAt = ({ meta, x, y }) => ({ [meta.paths[0]]: x * meta.scales[0], [meta.paths[1]]: y * meta.scales[1] });
 
   /** Start the paper's descent from a spot on any residual map, and play it when it arrives. */
-  lab.descendFrom = function (spot) {
+  lab.descendFrom = function (spot, alsoChange = () => {}) {
     const start = { ...valuesAt(spot) };
     for (const unknown of frames?.unknowns ?? []) start[unknown.path] ??= spot.meta.at?.[unknown.path];
     lab.playOnArrival = true;
-    lab.workspace.edit(({ solver }) => {
+    lab.workspace.edit((next) => {
+      const { solver } = next;
+      alsoChange(next);
       if (solver.name !== "descent") Object.assign(solver, { name: "descent", model: null });
       solver.descent.start = start;
     });

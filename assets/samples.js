@@ -45,7 +45,7 @@
   /** Draws the fringes whose visibility and phase the server worked out for the pixel. */
   lab.Fringes = function () {
     const probe = lab.probe.use();
-    const { visibility, degrees } = probe ?? { visibility: 0, degrees: 0 };
+    const { visibility, degrees } = probe ?? { visibility: 0.8, degrees: 0 };
     const levels = Array.from({ length: 101 }, (_, i) => (1 + visibility * Math.cos(((i - 50) * 14.4 + degrees) * (Math.PI / 180))) / 2);
     const words = probe
       ? [

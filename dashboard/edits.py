@@ -19,7 +19,7 @@ from dashboard.workspace import Document, parse
 Edit: TypeAlias = Callable[[Document, str, Any], None]
 EDITS: dict[str, Edit] = {}
 
-_DEFAULTS = {
+_DEFAULTS: dict[type, Document] = {
     part: {one.name: one.default for one in fields(part) if one.default is not MISSING}
     for part in (Source, Plane, Strip, Detector)
 }

@@ -36,7 +36,8 @@ def number(
     """Return a number field that shows `unit` and stores SI.
 
     `default` shows where the workspace has no entry, and `placeholder` in an empty field.
-    A `path` given as a list allows dots in a key. `name` is the accessible name where the label alone is not enough.
+    `name` is the accessible name, where the label alone is not enough. A `path` given as a list
+    allows dots in a key.
     """
     scale = SCALES.get(unit, 1.0)
     return _field("number", path, label, help, unit=unit, scale=scale, **more)

@@ -30,7 +30,7 @@ def page(name: str, purpose: str, controls: Sequence[Any], results: Sequence[Any
 
 def card(*children: Any, title: Any = None, tools: Sequence[Any] = (), name: str = "") -> Component:
     """Return a box for results, with an optional title and controls beside it."""
-    head = [html.Div([html.H2(title), *tools], className="card-head")] if title else []
+    head = [html.Div([html.H2(title), *tools], className="card-head")] * (title is not None)
     return html.Section([*head, *children], className=f"card {name}")
 
 
@@ -44,7 +44,7 @@ class Live:
 
     `compute(workspace, progress)` returns the updates to apply. It runs in the background unless
     `quick(workspace)` says that it is cheap. It waits for the results named by `after`, and runs
-    only while the workspace holds something true at the path `wanted`.
+    only while the workspace holds something true at the path `wanted`, or one of the values `among`.
     """
 
     def __init__(
@@ -56,11 +56,13 @@ class Live:
         quick: Callable[[Workspace], bool] | None = None,
         after: "Live | None" = None,
         wanted: str | None = None,
+        among: Sequence[Any] | None = None,
     ) -> None:
         self.name, self._compute, self._quick = name, compute, quick
         self.task = Task(name, self._run, quick=self._is_quick)
         plan = json.dumps(
             {"name": name, "sections": sections, "wanted": wanted, "after": after and after.name}
+            | {"among": among}
         )
         clientside_callback(
             f"function (...given) {{ return lab.live.request({plan}, ...given); }}",

@@ -39,9 +39,9 @@ def fitted_curve(
                 )
             )
         if len(wild):
-            ring = {"symbol": "circle-open", "size": 13, "line": {"width": 2}}
-            look = "Wild, set aside", "#d6336c", row
-            traces.append(samples.marker_trace(where.x[wild], measured[wild], *look, **ring))
+            rings = samples.marker_trace(where.x[wild], measured[wild], "Wild", "#d6336c", row)
+            rings["marker"] |= {"symbol": "circle-open", "size": 13, "line": {"width": 2}}
+            traces.append(rings)
     return samples.rows_figure(traces, where.axis, list(titles.values()))
 
 

@@ -75,7 +75,8 @@ def samples_figure(result: FitResult, frames: Playback) -> Figure:
         samples.abscissa(data.points, data.quantity),
         samples.parts_of(data.quantity, False),
     )
-    traces, ranges = [], {}
+    traces = []
+    ranges: dict[str, dict[str, Any]] = {}
     for row, name in enumerate(titles):
         measured, moving = samples.part(data.values, name), samples.part(frames.predictions, name)
         traces.append(
@@ -87,13 +88,8 @@ def samples_figure(result: FitResult, frames: Playback) -> Figure:
             "range": [min(reach) - margin, max(reach) + margin]
         }
     last = style.row_suffix(len(titles))
-    ranges[f"yaxis{last}"] = {"range": [-1.1, 1.1], "tickvals": [0], "zerolinecolor": style.NEUTRAL}
+    ranges[f"yaxis{last}"] = {"range": [-1.1, 1.8], "tickvals": [0], "zerolinecolor": style.NEUTRAL}
     keys = [("Trial", style.ESTIMATE, "line-ew")]
-    if len(frames.paths) <= 3:
-        keys += [
-            (short_name(result.scene, path), _bar_colour(result, path), "square")
-            for path in frames.paths
-        ]
     for name, colour, symbol in keys:  # drawn on the canvas; these only make the legend
         marker = {
             "color": colour,
@@ -103,7 +99,7 @@ def samples_figure(result: FitResult, frames: Playback) -> Figure:
         }
         key = {"x": [None], "y": [None], "mode": "markers", "marker": marker, "yaxis": f"y{last}"}
         traces.append({"type": "scatter", "name": name, **key})
-    return samples.rows_figure(traces, where.axis, [*titles.values(), "Step share"], **ranges)
+    return samples.rows_figure(traces, where.axis, [*titles.values(), "Share"], **ranges)
 
 
 def frames_for_browser(result: FitResult, frames: Playback) -> dict[str, Any]:
@@ -120,6 +116,7 @@ def frames_for_browser(result: FitResult, frames: Playback) -> dict[str, Any]:
             path = frames.paths[column]
             unknowns[column] = {
                 "path": path,
+                "name": short_name(result.scene, path),
                 "row": row,
                 "scale": _unit(result, frames, group)[0],
                 "colour": parameter_colour(result.scene, path),

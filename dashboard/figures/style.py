@@ -55,7 +55,8 @@ def packed(values: Floats) -> dict[str, str]:
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     """Return an axis in the shared style."""
     return {
-        "title": {"text": title, "standoff": 6},
+        "title": {"text": title, "standoff": 6, "font": {"size": 12}},
+        "tickfont": {"size": 11},
         "gridcolor": GRID,
         "zeroline": False,
         "showline": True,
@@ -89,7 +90,7 @@ def row_suffix(index: int) -> str:
 
 def colour_bar(title: str, **more: Any) -> dict[str, Any]:
     """Return a slim colour bar."""
-    side = {"text": title, "side": "right"}
+    side = {"text": title, "side": "right", "font": {"size": 12}}
     return {"title": side, "thickness": 9, "outlinewidth": 0, "xpad": 4, "ypad": 0, **more}
 
 
@@ -100,7 +101,14 @@ def figure(traces: list[Trace], **layout: Any) -> Figure:
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "margin": {"l": 52, "r": 10, "t": 26, "b": 40},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "bgcolor": CLEAR,
+            "font": {"size": 11},
+        },
         "modebar": {"bgcolor": CLEAR, "color": NEUTRAL, "activecolor": DATA},
         "hovermode": "closest",
         "dragmode": False,  # so that a finger on a plot scrolls the page

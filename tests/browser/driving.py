@@ -10,10 +10,10 @@ from playwright.sync_api import Error, expect
 
 DESKTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
-PATIENCE = 120_000  # milliseconds, for a slow and busy machine
+PATIENCE = 90_000  # milliseconds, for a slow and busy machine
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--no-first-run"]
 
-expect.set_options(timeout=PATIENCE / 2)
+expect.set_options(timeout=PATIENCE / 3)
 
 _SETTLED = """() => {
     const busy = '.task[data-state=busy], .task[data-state=running]';

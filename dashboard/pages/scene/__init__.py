@@ -35,18 +35,19 @@ def layout() -> Component:
         ),
     ]
     maps = [
-        plot(f"map-{place}", title, height=250, pointer="samples" if place == "detector" else None)
+        plot(f"map-{place}", title, height=244, pointer="samples" if place == "detector" else None)
         for place, title in TITLES.items()
     ]
     bench = html.Div(
         [LabComponent("SideView", id="side-view"), LabComponent("Fringes")], className="bench"
     )
+    about = [text_at("title", "h2"), text_at("description", "p", "aside")]
     return page(
         "Scene",
         "What is the set-up, and what does its light look like?",
         [scene_form(), _sample_points()],
         [
-            card(bench, title=text_at("title"), tools=[text_at("description", "p", "aside")]),
+            card(html.Div(about, className="about"), bench),
             card(
                 LIGHT.layout(html.Div(maps, className="maps"), html.Div(id="maps-note")),
                 title="Simulated coherence",
@@ -104,6 +105,6 @@ def _sample_points() -> Component:
             button("Go back to a grid", "set", at="sampling.points"),
             negate=True,
         ),
-        html.P("Click the detector's map to add or remove a point.", className="note note-hint"),
+        html.P("Or click the detector's map.", className="note note-hint"),
         open=True,
     )

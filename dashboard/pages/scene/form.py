@@ -114,7 +114,7 @@ class _Form:
         path, default = f"{at}.{name}", default_of(kind, name)
         spec, mode = spec_at(path), _mode(name, part.get(name, default))
         words = spec.label if kind in (Source, Detector) else f"{spec.label} of {self.owner(at)}"
-        shared = {"unit": form_unit(path), "quiet": True, "faultAt": f"scene.{path}"}
+        shared: Document = {"unit": form_unit(path), "quiet": True, "faultAt": f"scene.{path}"}
 
         def field(key: str, label: str, help: str, name: str, **more: Any) -> Component:
             return number(f"scene.{path}{key}", label, help, name=name, **shared, **more)
@@ -130,7 +130,12 @@ class _Form:
         if mode == "unknown":
             true = f"{spec.help} This true value only makes simulated data; it may stay empty."
             cells[1] = field(".value", "", true, words, placeholder="none")
-        how = {"action": "set-mode", "at": path, "value": mode, "name": f"{words}: known or not"}
+        how: Document = {
+            "action": "set-mode",
+            "at": path,
+            "value": mode,
+            "name": f"{words}: known or not",
+        }
         cells.append(choice(f"scene.{path}.mode", "", _MODE_HELP, modes, **how))
         if mode == "unknown":
             low = field(".min", "between", "The least that a fit may try.", f"{words}, lower bound")

@@ -123,7 +123,7 @@ def _beam(scene: Scene, closed: bool) -> dict[str, Any]:
     x = np.linspace(-reach, reach, 81)
     lit, free = intensity_profile(scene, x + optics.offset, closed=closed)
     peak = max(lit.max(), 0.0 if slits else free.max()) or 1.0
-    profile = {"x": x, "lit": lit / peak, "free": [] if slits else free / peak}
+    profile: dict[str, Any] = {"x": x, "lit": lit / peak, "free": [] if slits else free / peak}
     return {"reach": reach, "distances": distances, "halves": halves, "profile": profile}
 
 

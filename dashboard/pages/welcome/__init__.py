@@ -17,6 +17,7 @@ def layout() -> Component:
         plot("map-detector", "The coherence at the detector", height=230, tools=False),
         class_name="welcome-picture",
     )
+    about = [text_at("title", "h2"), html.Span("Simulated", className="badge")]
     ways = [
         _way(
             "Take a lesson",
@@ -43,9 +44,7 @@ def layout() -> Component:
                 "how far away. Drag the object and see.",
                 className="lead",
             ),
-            card(
-                picture, title=text_at("title"), tools=[html.Span("Simulated", className="badge")]
-            ),
+            card(html.Div(about, className="about"), picture),
             html.Div(ways, className="ways"),
             html.P(
                 "After Beckus, Tamasan, Dogariu, Abouraddy and Atia, “On the inverse problem of "
