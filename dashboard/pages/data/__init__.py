@@ -1,10 +1,64 @@
-"""The Data page."""
+"""The Data page: what was measured, and does it look like the simulation?"""
 
+from dash import html
 from dash.development.base_component import Component
 
-from dashboard.components.page import page
+from dashboard.components.browser import LabComponent
+from dashboard.components.fields import choice, fold, number
+from dashboard.components.page import card, page
+from dashboard.components.plot import plot
+from dashboard.pages.data.calibration import CALIBRATION
+from dashboard.pages.data.controls import controls
+from dashboard.pages.data.overlay import SAMPLES, TABLE_ROWS
+from dashboard.pages.data.preview import PREVIEW
 
 
 def layout() -> Component:
     """Return the page."""
-    return page("Data", "", [], [])
+    parts = choice(
+        "view.data.polar",
+        "",
+        "How complex data is shown.",
+        {True: "Modulus, phase", False: "Real, imaginary"},
+        buttons=True,
+        default=True,
+        name="Parts of the data",
+    )
+    plots = [
+        plot("data-plot", "The data and the simulation", height=340, pointer="leave-out"),
+        _optional("data-difference", "The data minus the simulation"),
+        _optional("data-plane", "The size of each sample, where it lies"),
+    ]
+    samples = card(
+        html.Div(plots, className="data-plots"),
+        html.Div(id="data-notes"),
+        title=html.Span(id="data-title"),
+        tools=[html.Div(parts, id="data-parts")],
+    )
+    first_row = number(
+        "view.data.first_row", "From sample", f"The table shows {TABLE_ROWS} at a time.", default=1
+    )
+    table = fold("Table of samples", first_row, html.Div(id="data-table"), class_name="data-table")
+    fitted = card(
+        html.Div(
+            [
+                html.Div(id="calibration-found"),
+                plot("calibration-curve", "The bare beam's fit over the data", height=250),
+            ],
+            className="answer",
+        ),
+        title="Calibration",
+    )
+    results = [
+        LabComponent("DataFiles"),
+        CALIBRATION.layout(fitted),
+        SAMPLES.layout(html.Div([samples, table], id="data-shown", className="stack")),
+        PREVIEW.layout(html.Div(id="data-preview")),
+    ]
+    return page(
+        "Data", "What was measured, and does it look like the simulation?", controls(), results
+    )
+
+
+def _optional(id: str, label: str) -> Component:
+    return html.Div(plot(id, label, height=340), id=f"{id}-box", hidden=True)

@@ -1,0 +1,1 @@
+"""Keeping and sharing work: opening files, links, downloads and the report."""

@@ -1,0 +1,47 @@
+"""A puzzle for students: the data and the bounds, and nothing of the truth."""
+
+import hashlib
+
+from coherence_core import InputError, Scene
+from dashboard.analysis import data_to_invert
+from dashboard.files import SceneFile, data_text
+from dashboard.units import parameter_name
+from dashboard.workspace import DataChoice, Document, Upload, Workspace, document_of
+
+_TITLE = "A mystery scene"
+_DESCRIPTION = "You have the data and the bounds, but not the truth. What stands in the beam?"
+
+
+def mystery(workspace: Workspace, secret_seed: int) -> tuple[Document, bytes]:
+    """Return a workspace built afresh from what students may know, and its one data file.
+
+    Noise is drawn again from `secret_seed`: with a seed that can be guessed, it could be taken off.
+    """
+    if not workspace.scene.unknowns:
+        raise InputError('A mystery needs an unknown. On the Scene page, set one to "Unknown".')
+    sampling, solver = workspace.sampling, workspace.solver
+    reseeded = sampling.model_copy(update={"seed": secret_seed})
+    data = data_to_invert(workspace.model_copy(update={"sampling": reseeded}))
+    content = data_text(data).encode()
+    unstarted = solver.descent.model_copy(update={"start": {}})
+    puzzle = SceneFile(
+        workspace.scene.without_truth(),
+        sampling.model_copy(update={"seed": 0}),
+        solver.model_copy(update={"seed": 0, "descent": unstarted}),
+        _TITLE,
+        _DESCRIPTION,
+    )
+    file = Upload(name="mystery.csv", hash=hashlib.sha256(content).hexdigest())
+    choice = DataChoice(use="uploaded", files=(file,))
+    return document_of(puzzle) | {"data": choice.model_dump(mode="json")}, content
+
+
+def giveaways(scene: Scene) -> list[str]:
+    """Return a warning for each true value that lies in the very middle of its bounds."""
+    return [
+        f"{parameter_name(scene, path)} lies in the middle of its bounds, which gives it away. "
+        "Move a bound on the Scene page, and make the link again."
+        for path, one in scene.unknowns.items()
+        if one.value is not None and one.min is not None and one.max is not None
+        if abs(one.value - (one.min + one.max) / 2) < 0.02 * (one.max - one.min)
+    ]

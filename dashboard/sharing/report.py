@@ -1,0 +1,111 @@
+"""A fit as one HTML file that needs no script, no network and no Coherence Lab."""
+
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from coherence_core import FitResult, SameAs, Unknown, __version__
+from dashboard.analysis import truth
+from dashboard.figures.fitted_curve import fitted_curve
+from dashboard.figures.style import Figure
+from dashboard.files import FitRecord, SceneFile, scene_file_text, script_text
+from dashboard.files.results import results_table
+from dashboard.files.script import script_needs_data
+from dashboard.jobs.answers import Progress
+from dashboard.pages.descent.answer import estimate_text, in_words
+from dashboard.sharing.records import record_of, records_of
+from dashboard.units import format_length, format_value, object_letter, parameter_name
+from dashboard.wording import headline
+from dashboard.workspace import Workspace
+
+_NOISE_SOURCES = {"sigma": "the data's sigma", "user": "the user", "residuals": "the residuals"}
+
+
+def report(workspace: Workspace, progress: Progress) -> tuple[str, list[Figure]]:
+    """Return the report, and the figures that the browser draws in place of "figure:N"."""
+    record, true = record_of(workspace, progress), truth(workspace)
+    result, scene = record.result, record.result.scene
+    several = workspace.uses_upload and len(workspace.data.files) > 1
+    records, refusals = records_of(workspace, progress) if several else ([], [])
+    progress(1.0, "Writing the report")
+    estimates = [
+        [parameter_name(scene, path), estimate_text(result, path)]
+        + [format_value(path, true[path]) if path in true else ""] * bool(true)
+        for path in result.parameters
+    ]
+    sampling = None if workspace.uses_upload else workspace.sampling
+    repeated = SceneFile(
+        scene if workspace.uses_upload else workspace.scene, sampling, record.solver
+    )
+    source = files("dashboard.sharing").joinpath("report.html").read_text(encoding="utf-8")
+    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(source)
+    text = template.render(
+        workspace=workspace,
+        record=record,
+        result=result,
+        headline=headline(result),
+        estimates=[["Unknown", "Estimate", *["Truth"] * bool(true)], *estimates],
+        warnings=_warnings(result),
+        all_files=results_table(records) if several else None,
+        other_warnings=[
+            *(f"{one.name}: {words}" for one in records for words in _warnings(one.result)),
+            *refusals,
+        ],
+        set_up=[["Parameter", "Given"], *(_given(result, path) for path in scene.parameters)],
+        facts=_facts(workspace, record),
+        scene_file=scene_file_text(repeated),
+        script=None if script_needs_data(record) else script_text(record),
+        version=__version__,
+    )
+    return text, [fitted_curve(result)]
+
+
+def _warnings(result: FitResult) -> list[str]:
+    scene = result.scene
+    limits = [
+        f"Object {object_letter(scene, path)} is absent: wider than {format_length(2 * limit)}, "
+        "it would show."
+        for path, limit in result.half_width_limits.items()
+    ]
+    rivals = [
+        "This fits as well: "
+        + "; ".join(f"{parameter_name(scene, p)} {format_value(p, v)}" for p, v in rival.items())
+        + "."
+        for rival in result.rivals
+    ]
+    said = [*([] if result.accepted else [result.message]), *result.warnings]
+    return [*(in_words(result, words) for words in said), *limits, *rivals]
+
+
+def _given(result: FitResult, path: str) -> list[str]:
+    scene = result.scene
+    value: Any = scene.parameters[path]
+    if isinstance(value, SameAs):
+        words = f"same as: {parameter_name(scene, value.path)}"
+    elif not isinstance(value, Unknown):
+        words = format_value(path, value)
+    elif value.min is None or value.max is None:
+        words = "unknown"
+    else:
+        words = f"unknown, from {format_value(path, value.min)} to {format_value(path, value.max)}"
+    return [parameter_name(scene, path), words]
+
+
+def _facts(workspace: Workspace, record: FitRecord) -> list[list[str]]:
+    result, file = record.result, workspace.data.file if workspace.uses_upload else None
+    facts = {
+        "Data": record.name,
+        "SHA-256 of the file": file.hash if file else "",
+        "Quantity": result.data.quantity,
+        "Samples fitted": f"{len(result.data):,}"
+        + (f" (one in {record.solver.every})" if record.solver.every > 1 else ""),
+        "Set aside as wild": f"{result.wild.sum():,}" if result.wild.any() else "",
+        "Solver": f"{result.solver}, on the {result.model} model, with seed {result.seed}",
+        "Why it stopped": in_words(result, result.message),
+    }
+    if result.noise_source and result.noise is not None:
+        facts["Noise"] = f"{result.noise:.3g}, from {_NOISE_SOURCES[result.noise_source]}"
+    if result.chi_squared is not None and result.noise_source != "residuals":
+        facts["χ²"] = f"{result.chi_squared:.4g} for {result.degrees_of_freedom} degrees of freedom"
+    return [["Item", "Value"], *([name, words] for name, words in facts.items() if words)]
