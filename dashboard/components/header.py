@@ -10,6 +10,7 @@ from dashboard.components.browser import LabComponent
 from dashboard.components.fields import button
 from dashboard.components.page import attributes
 from dashboard.examples import example_names, load_example
+from dashboard.sharing import menu as sharing
 
 PAGE_NAMES = ("Scene", "Data", "Compare", "Descent")
 
@@ -22,9 +23,16 @@ def header() -> Component:
         [
             home,
             html.Nav(links, **attributes(aria_label="Pages")),
-            html.Div([menu("Examples", *example_buttons())], className="menus"),
+            html.Div(
+                [
+                    menu("Examples", *example_buttons()),
+                    menu("Save and share", *sharing.menu_items()),
+                ],
+                className="menus",
+            ),
             LabComponent("History"),
             LabComponent("Notices"),
+            *sharing.overlays(),
         ],
         className="header",
     )
