@@ -140,6 +140,20 @@ class Bench:
         """Return the least standard error that the plan allows each unknown."""
         return self.errors(self.covariance(self.sensitivities(plan)))
 
+    def confuses_mirror_image(self, plan: Plan) -> bool:
+        """Whether the bounds allow the scene's mirror image, and it gives the plan's data too."""
+        centers = [f"{at}.center" for at in object_paths(self.scene)]
+        there = [path for path in centers if self.values[path.replace("center", "half_width")]]
+        image = {path: -self.values[path] for path in there}
+        ranges = [value_range(self.scene, path) for path in there]
+        if not all(low <= x <= high for x, (low, high) in zip(image.values(), ranges, strict=True)):
+            return False
+        if sorted(image.values()) == sorted(self.values[path] for path in there):
+            return False  # it has the same centres
+        mirrored = Optics(self.scene, {**self.values, **image})
+        other = predict(mirrored, plan.points, plan.quantity, model_named(self.model))[0]
+        return bool(np.sum(np.abs((other - self.measure(plan).values) / plan.sigma) ** 2) < 1)
+
     def _step(self, column: int) -> float:
         path = self.paths[column]
         if spec_at(path).sign == "positive":

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from coherence_core.inversion.outcome import Progress
 from coherence_core.simulation import random_generator
 from coherence_core.studies.bench import Bench, Plan
 
+Name = TypeVar("Name")
 STRAY = 6.0  # Cramér-Rao errors: a fit further than this from the truth found another solution
 
 
@@ -39,13 +41,13 @@ class Cloud:
 
 def noise_study(
     bench: Bench,
-    plans: Mapping[str, Plan],
+    plans: Mapping[Name, Plan],
     *,
     repeats: int,
     seed: int = 0,
     seconds: float = np.inf,
     progress: Progress | None = None,
-) -> dict[str, Cloud]:
+) -> dict[Name, Cloud]:
     """Return a cloud for each plan. After `seconds` it stops with the repeats that it has.
 
     The data is made and fitted with one model, so that noise is the only source of error.
@@ -57,7 +59,7 @@ def noise_study(
     names = {old: new for new, old in sources.items()}
     truth = np.array([bench.values[path] for path in bench.paths])
     clean = {name: bench.measure(plan) for name, plan in plans.items()}
-    found: dict[str, list[list[float]]] = {name: [] for name in plans}
+    found: dict[Name, list[list[float]]] = {name: [] for name in plans}
     for repeat in range(repeats):
         if progress:
             share = max(repeat / repeats, (time.monotonic() - began) / seconds)

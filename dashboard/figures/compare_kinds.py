@@ -1,0 +1,49 @@
+"""How the three kinds of data, the truth and a confidence region look on the Compare page."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from coherence_core.arrays import Floats
+from coherence_core.scene import value_range
+from coherence_core.studies.bench import Bench, ellipse
+from dashboard.figures import style
+from dashboard.figures.style import Trace
+
+NAMES = {"intensity": "Intensity", "coherence": "Coherence", "visibility": "Visibility alone"}
+COLOURS = {"intensity": "#c99400", "coherence": style.DATA, "visibility": "#c05ba6"}
+SYMBOLS = {"intensity": "square", "coherence": "circle", "visibility": "triangle-up"}
+AS_WELL = 1.1  # errors within this factor of each other count as equal
+CLOSE = 3.6  # standard errors each side of the truth, in a close-up
+
+
+def close_window(
+    bench: Bench, paths: Sequence[str], covariances: Iterable[Floats]
+) -> dict[str, tuple[float, float]]:
+    """Return a range for each unknown, within its bounds, that holds every kind's region."""
+    errors = np.sqrt([np.diag(covariance) for covariance in covariances])
+    window = {}
+    for path, column in zip(paths, errors.T, strict=True):
+        (lowest, highest), truth = value_range(bench.scene, path), bench.values[path]
+        span = highest - lowest
+        reach = max(CLOSE * max(column[column < span], default=span), 1e-9 * span)
+        window[path] = max(lowest, truth - reach), min(highest, truth + reach)
+    return window
+
+
+def region_trace(truth: Floats, covariance: Floats, scales: Floats, colour: str) -> Trace:
+    """Return the 95% Cramér-Rao ellipse of two unknowns."""
+    x, y = ellipse(truth, covariance) / scales[:, None]
+    ring = {"name": "95% region", "mode": "lines", "line": {"color": colour, "width": 1.8}}
+    return {"type": "scatter", "x": x, "y": y, "hoverinfo": "skip", "showlegend": False, **ring}
+
+
+def truth_lines(place: Floats, colour: str) -> list[dict[str, Any]]:
+    """Return two lines that cross at the truth. A marker would hide a small region."""
+    x, y = place
+    line = {"type": "line", "line": {"color": colour, "width": 1, "dash": "4px,3px"}}
+    return [
+        line | {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1},
+        line | {"y0": y, "y1": y, "xref": "paper", "x0": 0, "x1": 1},
+    ]
