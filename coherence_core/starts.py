@@ -57,7 +57,12 @@ def profile_start(data: Measurement, shape: Shape, *, wavelength: float, distanc
         amplitude=Unknown(),
     )
     plane = Plane(distance, strips, transmission=1.0 if shape == "wire" else 0.0)
-    return Start(Scene(source, [plane], Detector(offset=offset, background=Unknown())), (note,))
+    background = Unknown()
+    if shape == "wire" and not isinstance(beam, Unknown):
+        # Light that fills the scan can pass for background, and a thin wire for a thinner one.
+        most = float(np.abs(data.values).max()) / 4
+        background = _bounds(-most, most)
+    return Start(Scene(source, [plane], Detector(offset=offset, background=background)), (note,))
 
 
 def coherence_start(data: Measurement, shape: Shape, *, like: Scene, distance: float) -> Start:
@@ -122,8 +127,7 @@ class _Pattern:
                 f"Measure at least {FEWEST_POSITIONS}, or describe the set-up in a scene."
             )
         mean = np.bincount(where, data.values) / np.bincount(where)
-        # A median takes out single wild points, but would flatten a coarsely sampled pattern.
-        smooth = median_filter(mean, 3 + 2 * min(len(x) // 2000, 25)) if len(x) > 150 else mean
+        smooth = _without_spikes(mean)
         light = smooth - np.quantile(smooth, 0.05)
         if not light.max() > 0:
             raise InputError(
@@ -138,6 +142,9 @@ class _Pattern:
         self.step = float(np.quantile(np.diff(around), 0.25))
         self.breadth = self.right - self.left
         self.is_peaked = bool(bright[0] > 0 and bright[-1] < len(x) - 1)
+        #: Whether it has two parts with a wide, well-sampled dark gap between them.
+        gap = float(np.diff(x[bright]).max(initial=0))
+        self.is_split = gap > max(0.3 * self.breadth, 6 * self.step)
 
     def aperture(self) -> float:
         """Return a generous guess at how wide the whole aperture is.
@@ -147,7 +154,7 @@ class _Pattern:
         """
         count = int(np.clip(self.span / self.step, 32, GRID))
         spectrum = np.abs(np.fft.rfft(self._binned(count), 4 * count))
-        floor = max(0.04 * spectrum[0], min(5 * float(np.median(spectrum)), 0.3 * spectrum[0]))
+        floor = max(0.04 * spectrum[0], min(5 * float(np.median(spectrum)), 0.15 * spectrum[0]))
         highest = (np.flatnonzero(spectrum >= floor)[-1] + 1) / (4 * self.span)
         far = self.product * max(float(highest), 1 / self.breadth)
         return max(far, self.breadth) if far**2 > self.product / 4 else far
@@ -162,6 +169,16 @@ class _Pattern:
         return np.diff(
             np.interp(np.linspace(self.x[0], self.x[-1], count + 1), self.x, [0, *areas])
         )
+
+
+def _without_spikes(values: Floats) -> Floats:
+    """Take out single wild points. A median would flatten a coarsely sampled pattern."""
+    median: Floats = median_filter(values, 3 + 2 * min(len(values) // 2000, 25), mode="mirror")
+    if len(values) > 150:
+        return median
+    heights = values - np.quantile(values, 0.05)
+    is_lonely = median - np.quantile(values, 0.05) < 0.3 * heights
+    return np.where(is_lonely & (heights > 1.5 * heights[~is_lonely].max()), median, values)
 
 
 _Built: TypeAlias = tuple[list[Strip], Value, Unknown, str]  # objects, beam width, offset, note
@@ -185,17 +202,12 @@ def _slit(pattern: _Pattern) -> _Built:
 
 def _double_slit(pattern: _Pattern) -> _Built:
     resolved = pattern.product / (2 * pattern.step)  # fringes of two samples each
-    furthest = 2 * pattern.aperture()
-    if furthest**2 < 16 * pattern.product:  # in the near field the slits show one by one
+    furthest = 2.5 * pattern.aperture()
+    if not pattern.is_split:  # so near that each slit shows by itself, fringes do not matter
         furthest = min(furthest, resolved)
-    width = _half_widths(
-        pattern,
-        min(
-            furthest,
-            4 * pattern.product / pattern.breadth
-            + pattern.breadth * (furthest**2 > pattern.product),
-        ),
-    )
+    by_envelope = 6 * pattern.product / pattern.breadth
+    by_shadow = pattern.breadth if furthest**2 > pattern.product else 0.0
+    width = _half_widths(pattern, min(furthest, max(by_envelope, by_shadow)))
     assert width.min is not None
     first = Strip(0.0, width, transmission=1.0)
     tied = SameAs("planes.0.objects.0.half_width")
@@ -213,7 +225,7 @@ def _wire(pattern: _Pattern) -> _Built:
     if min(pattern.light[:ends].mean(), pattern.light[-ends:].mean()) > 0.15:
         widest = max(pattern.span / 2, math.sqrt(pattern.product))
         offset = _bounds(float(pattern.x[0]), float(pattern.x[-1]))
-        note = "The laser is taken to be much wider than the scan, with a flat wavefront."
+        note = "The laser is taken to be much wider than the scan, and the background to be small."
         return [Strip(0.0, _bounds(0.0, widest / 2))], _wide_beam(pattern.span), offset, note
     # The wire does not stop the beam, so the beam's own width shapes the profile.
     narrowest = min(pattern.breadth / 3, 0.25 * pattern.product / pattern.breadth)

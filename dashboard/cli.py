@@ -13,6 +13,7 @@ _COMMANDS = {
     "fit": "dashboard.commands.fitting",
     "start": "dashboard.commands.scenes",
     "calibrate": "dashboard.commands.scenes",
+    "lessons": "dashboard.lessons.command",
     "worker": "dashboard.serving",
 }
 _OWN_FLAGS = ("--help", "-h", "--version")

@@ -5,7 +5,7 @@ import math
 from coherence_core.scene import Scene, object_paths, spec_at
 
 _LENGTH_UNITS = ((0.1, 1.0, "m"), (1e-3, 1e-3, "mm"), (1e-6, 1e-6, "µm"))
-_MOST_DIGITS = 9
+_NEGLIGIBLE = 1e-6  # an error below this share of its value is the rounding of noise-free data
 
 
 def length_unit(metres: float) -> tuple[float, str]:
@@ -31,15 +31,14 @@ def format_number(value: float, stderr: float | None = None) -> str:
     """
     if not stderr or not math.isfinite(stderr) or not math.isfinite(value):
         return f"{value + 0.0:,.0f}" if 9999 < abs(value) < 1e6 else f"{value + 0.0:.4g}"
+    if stderr < _NEGLIGIBLE * abs(value):
+        return f"{value:#.6g}".rstrip(".")
     magnitude = math.floor(math.log10(max(abs(value), stderr)))
     if not -4 <= magnitude < 6:
         scale = 10.0 ** max(magnitude, -300)
         return f"({format_number(value / scale, stderr / scale)})e{max(magnitude, -300)}"
     leading, exponent = f"{stderr:.1e}".split("e")
     places = -int(exponent) + (float(leading) < 3)
-    if places + magnitude >= _MOST_DIGITS:  # noise-free data: the error is rounding
-        places = _MOST_DIGITS - 1 - magnitude
-        stderr = max(stderr, 10.0**-places)
     shown = (f"{round(number, places) + 0.0:.{max(places, 0)}f}" for number in (value, stderr))
     return " ± ".join(shown)
 

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -71,6 +72,7 @@ position_options = with_options(
 reading_options = with_options(
     position_options,
     click.option("--conjugate", is_flag=True, help="The data has the opposite phase convention."),
+    click.option("--keep-saturated", is_flag=True, help="Fit a peak that looks cut off, too."),
 )
 
 
@@ -106,7 +108,7 @@ def overridden(
 def origin_of(argument: str) -> tuple[Origin, str]:
     """Return what to read for a file argument, where "-" is standard input, and its name."""
     if argument == "-":
-        return click.get_binary_stream("stdin").read(MOST_BYTES + 1), "standard input"
+        return sys.stdin.buffer.read(MOST_BYTES + 1), "standard input"
     return argument, argument
 
 
@@ -129,6 +131,8 @@ def measured(argument: str, options: ReadOptions) -> tuple[Measurement, Reading,
         rows = [f"{row.place}: {row.reason}" for row in reading.left_out[:_MOST_ROWS_NAMED]]
         listed = "; ".join(rows + ["…"] * (count > len(rows)))
         notes.append(f"{count:,} {'row was' if count == 1 else 'rows were'} left out ({listed}).")
+    if reading.saturated_count and not options.keep_saturated:
+        notes.append("--keep-saturated fits the cut-off peak too.")
     return reading.measurement, reading, notes
 
 

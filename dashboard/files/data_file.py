@@ -108,6 +108,7 @@ def _read(
         tuple(found.questions),
         found.measurement,
         table.arbitrary_scale,
+        found.saturated_count,
     )
     return reading, None if found.questions else found.points
 

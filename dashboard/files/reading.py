@@ -69,6 +69,7 @@ class ReadOptions(Settings):
     - `delimiter`: what splits the columns of a text file; " " is any run of spaces and tabs.
     - `conjugate`: the file uses the opposite phase convention.
     - `skip_unreadable`: leave out rows with a cell that is not a number, instead of asking.
+    - `keep_saturated`: keep the rows of an intensity peak that looks cut off.
     """
 
     sheet: str | None = None
@@ -79,6 +80,7 @@ class ReadOptions(Settings):
     delimiter: Literal[",", ";", "\t", "|", "&", " "] | None = None
     conjugate: bool = False
     skip_unreadable: bool = False
+    keep_saturated: bool = False
 
     @field_validator("columns", mode="before")
     @classmethod
@@ -138,6 +140,7 @@ class Reading:
     a binary file, or tables one below the other. `left_out` lists the first 200 of
     `left_out_count` rows. `notes` are sentences about what the reader did, to show to the user.
     `arbitrary_scale` marks a format whose values never share the scene's amplitude.
+    `saturated_count` counts the rows of a cut-off peak, whether or not they were kept.
     """
 
     name: str
@@ -151,6 +154,7 @@ class Reading:
     questions: tuple[Question, ...] = ()
     measurement: Measurement | None = None
     arbitrary_scale: bool = False
+    saturated_count: int = 0
 
 
 class UnansweredError(FileError):

@@ -117,7 +117,7 @@ def _table_cell(result: FitResult, path: str) -> str:
 
 def _csv_row(record: FitRecord) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
     found = result_json(record)
-    numbers = {}
+    numbers: dict[str, float | None] = {}
     for path, estimate in found["parameters"].items():
         unit = f" [{spec_at(path).unit}]".removesuffix(" []")
         numbers |= {f"{path}{unit}": estimate["value"], f"{path} stderr{unit}": estimate["stderr"]}

@@ -28,7 +28,8 @@ NO_UNIT = [
 MEANINGS = {
     "intensity": [
         "I", "I/I0", "I(x)", "Light Intensity (%) Run #1", "Strom in mu A", "Ausschlag / nA",
-        "Intensität [w.E.]", "Intensitaet", "Intensité (u.a.)", "Intensidad", "U [mV]", "Gray_Value",
+        "Intensität [w.E.]", "Intensitaet", "Intensité (u.a.)", "Intensidad", "U [mV]",
+        "Gray_Value",
         "Photocurrent (nA)", "counts", "Spannung/V", "Éclairement (lux)", "Voltaje (V)", "P (µW)",
         "Relative Intensity", "Amplitude (V)", "normalized intensity", "Illumination (lux)",
         "Light Intensity, Ch A (% max)", "Mean intensity", "I_norm", "Potential (V)",
@@ -38,7 +39,7 @@ MEANINGS = {
     "coherence_re": ["COHERENCE_RE", "Re G", "Re(G)", "real(G)", "G_re", "ReG", "coherence real"],
     "coherence_im": ["coherence_im", "Im G(y1,y2)", "G.imag", "Imaginärteil Kohärenz"],
     "degree_re": ["degree_re", "Re(degree)", "re degree", "Re g", "degree of coherence (real)"],
-    "visibility": ["Visibility", "|g|", "abs(degree)", "Sichtbarkeit", "Visibilité", "Kontrast (%)"],
+    "visibility": ["Visibility", "|g|", "abs(degree)", "Sichtbarkeit", "Kontrast (%)"],
     "modulus": ["modulus", "|G|", "abs(G)", "Betrag"],
     "phase": ["Phase (degrees)", "phase_deg", "arg(g)", "Fase [°]", "phase degree"],
     "separation": ["separation [um]", "x1-x2 [mm]", "Séparation (µm)", "Slit separation / mm"],

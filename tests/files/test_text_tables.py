@@ -57,7 +57,8 @@ ORDINARY = {
     "only units": "mm nA\n" + SPACED,
     "a rule": "x [mm]  I\n------  ---\n" + SPACED,
     "Markdown": "| x [mm] | I |\n|---|---|\n| -1.5 | 0.5 |\n| 0 | 12 |\n| 2.25 | 3.75 |\n",
-    "LaTeX": "$x$ / mm & $I$ / nA \\\\\n\\hline\n" + GERMAN.replace(";", " & ").replace("\n", "\\\\\n"),
+    "LaTeX": "$x$ / mm & $I$ / nA \\\\\n\\hline\n"
+    + GERMAN.replace(";", " & ").replace("\n", "\\\\\n"),
     "aligned with tabs": "x [mm]\t\tI\n-1.5\t\t0.5\n0\t\t\t12\n2.25\t3.75\n",
     "tabs and spaces": "x[mm] I\n  -1.5\t0.5\n0   12\n2.25 \t3.75  \n",
     "whole lines in quotes": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
@@ -71,7 +72,7 @@ ORDINARY = {
     "other spellings": "x [mm],I\n−1.5,.5\n+0.,1.2D+01\n 2.25 ,375×10^-2\n",
     "rows for columns": "x [mm],-1.5,0,2.25\nintensity,0.5,12,3.75\n",
     "MATLAB's common factor": "x_mm I\n 1.0e+01 *\n\n-0.15 0.05\n0 1.2\n0.225 0.375\n",
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("text", ORDINARY.values(), ids=ORDINARY)
@@ -147,7 +148,11 @@ def test_repeated_and_unsorted_positions_are_kept():
     [
         (SPACED, "columns", {"columns": "x,intensity", "unit": "mm"}),
         ("x,y\n" + CLEAN.partition("\n")[2], "columns", {"columns": "x,intensity", "unit": "mm"}),
-        (",0,1\n0,-1.5,0.5\n1,0.0,12.0\n2,2.25,3.75", "columns", {"columns": "_,x,intensity", "unit": "mm"}),
+        (
+            ",0,1\n0,-1.5,0.5\n1,0.0,12.0\n2,2.25,3.75",
+            "columns",
+            {"columns": "_,x,intensity", "unit": "mm"},
+        ),
         (CLEAN.replace(" [mm]", ""), "unit", {"unit": "mm"}),
         (CLEAN.replace("mm", "?m"), "unit", {"units": {0: "mm"}}),
         ("pixel,counts\n-6,0.5\n0,12\n9,3.75", "unit", {"unit": "250um"}),
@@ -161,7 +166,7 @@ def test_repeated_and_unsorted_positions_are_kept():
         (CLEAN + "abc,1\n", "skip_unreadable", {"skip_unreadable": True}),
         (CLEAN + "\nx [cm],I\n1,2\n3,4\n5,6\n", "sheet", {"sheet": "1"}),
     ],
-)  # fmt: skip
+)
 def test_what_is_ambiguous_is_asked_and_can_be_answered(text, option, answer):
     reading = inspect(text)
     assert reading.measurement is None
@@ -246,7 +251,7 @@ def test_a_short_row_between_spaces_is_not_shifted():
 
 
 def test_a_mistyped_first_row_is_not_taken_for_a_title():
-    with pytest.raises(FileError, match='line 2: "l.5" is not a number'):
+    with pytest.raises(FileError, match=r'line 2: "l\.5" is not a number'):
         read("x [mm],I\nl.5,2\n2,3\n3,4\n")
     reading = inspect("1.5,2x\n2,3\n3,4\n", columns="x,intensity", unit="mm")
     assert reading.questions or reading.left_out

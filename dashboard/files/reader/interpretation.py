@@ -10,6 +10,7 @@ from coherence_core.measurement import Measurement, Points, Quantity
 from dashboard.files.errors import FileError, quoted
 from dashboard.files.reader.labels import parse_label
 from dashboard.files.reader.roles import assign_roles, column_name, quantity_of
+from dashboard.files.reader.saturation import saturated
 from dashboard.files.reader.scales import settle_decimals, sigma_factor, unit_of
 from dashboard.files.reader.table import MOST_LISTED, RawColumn, Table
 from dashboard.files.reader.unit_names import Unit
@@ -30,6 +31,7 @@ class Interpretation:
     notes: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     left_out_count: int = 0
+    saturated_count: int = 0
     points: Points | None = None
     measurement: Measurement | None = None
 
@@ -108,7 +110,7 @@ def _scale(found: Interpretation, by_role: dict[str, Numbers]) -> None:
     units = {str(found.roles[at]): unit for at, unit in found.units.items()}
     values = [role for role in by_role if role not in (*POSITION_ROLES, "phase", "sigma")]
     own = units.get(values[0]) if values else None
-    factors = {
+    factors: dict[str, float] = {
         role: unit.size for role, unit in units.items() if role in (*POSITION_ROLES, "phase")
     }
     for role in [*values[1:], *(["sigma"] if "sigma" in by_role else [])]:
@@ -156,6 +158,9 @@ def _usable_rows(found: Interpretation, used: list[int], by_role: dict[str, Numb
             if texts is not None:
                 asked.append(listed[-1])
         keep &= ~rows
+    clipped = _clipped(found, by_role, keep)
+    listed += [(row, "the detector is saturated") for row in np.flatnonzero(clipped)[:MOST_LISTED]]
+    keep &= ~clipped
     rows_left = [LeftOut(table.place(row), reason) for row, reason in sorted(listed)[:MOST_LISTED]]
     in_order = sorted(found.left_out + rows_left, key=lambda one: int(one.place.split()[-1]))
     found.left_out = in_order[:MOST_LISTED]
@@ -165,6 +170,21 @@ def _usable_rows(found: Interpretation, used: list[int], by_role: dict[str, Numb
         message = f"{reason}. Correct that cell, or leave such rows out."
         found.questions.append(Question("skip_unreadable", message, table.place(row)))
     return keep
+
+
+def _clipped(found: Interpretation, by_role: dict[str, Numbers], usable: Mask) -> Mask:
+    """Return the saturated rows to leave out, which would make a slit seem narrower."""
+    if not {"x", "intensity"} <= set(by_role) or found.table.simulated:
+        return np.zeros_like(usable)
+    rows = saturated(by_role["x"], by_role["intensity"], usable)
+    found.saturated_count = int(rows.sum())
+    if rows.any():
+        fate = "kept, as asked" if found.options.keep_saturated else "left out"
+        level = by_role["intensity"][rows][0]
+        found.notes.append(
+            f"The peak is cut off at {level:.6g}. Those {rows.sum():,} rows are {fate}."
+        )
+    return rows & (not found.options.keep_saturated)
 
 
 def _build(found: Interpretation, columns: dict[str, Numbers], positions_only: bool) -> None:

@@ -42,7 +42,7 @@ def square_table(layers: Mapping[str, Numbers], positions: Floats | None, unit: 
     first = next(iter(layers.values()))
     if len(layers) == 1 and not parse_label(next(iter(layers))).meaning:
         layers = {_quantity_of(first): first}
-    steps = np.arange(len(first)) - (len(first) - 1) / 2
+    steps: Floats = np.arange(len(first), dtype=float) - (len(first) - 1) / 2
     axis, unit = (steps, "steps") if positions is None else (positions, unit)
     tail = f" [{unit}]" if unit else ""
     table = matrix_table(layers, (f"x1{tail}", axis), (f"x2{tail}", axis))

@@ -61,13 +61,14 @@ def quantity_of(roles: list[Role]) -> str | None:
 
 def _from_user(table: Table, given: tuple[Role, ...]) -> tuple[list[Role], str]:
     count = len(table.columns)
+    rest: list[Role] = ["_"] * (count - len(given))
     # Commas inside numbers would split them into more cells than the user has in mind.
     may_be_split = table.delimiter == "," and not any(column.header for column in table.columns)
     if len(given) < count and may_be_split:
         problem = f"{len(given)} columns were named, but its commas make {count}."
-        return [*given, *["_"] * (count - len(given))], table.header_problem or problem
+        return [*given, *rest], table.header_problem or problem
     if len(given) <= count:
-        return [*given, *["_"] * (count - len(given))], ""
+        return [*given, *rest], ""
     # The user may have counted empty columns, from the first or from the first that is filled.
     for start in (0, table.columns[0].index):
         places = [column.index - start for column in table.columns]

@@ -114,7 +114,7 @@ def _tables(values: Numbers, mesh: Mapping[str, Any]) -> list[Table]:
 
 
 def _mutual_table(matrix: Numbers, positions: Floats, tail: str, is_triangle: bool) -> Table:
-    is_triangle = is_triangle or (not np.triu(matrix, 1).any() and np.tril(matrix, -1).any())
+    is_triangle = is_triangle or bool(not np.triu(matrix, 1).any() and np.tril(matrix, -1).any())
     layer = np.tril(matrix).conj() if is_triangle else matrix
     table = matrix_table({"coherence": layer}, (f"x1{tail}", positions), (f"x2{tail}", positions))
     if is_triangle:
