@@ -17,6 +17,7 @@ from coherence_core.inversion.search.levenberg import minimise, promised
 from coherence_core.inversion.search.seeds import mirrored, scattered, slit_open, varied
 
 POOL = 16
+AGREEING = 4
 
 TOLERANCE = 3e-3  # of the cost; the final model takes the best ones further
 
@@ -40,11 +41,19 @@ class Exploration:
     softness: float | None = None
     finds: list[Find] = field(default_factory=list)
     starts: int = 0
+    #: The cost at which each start of the first batch ended.
+    first_costs: Floats | None = None
 
     def best(self, count: int) -> Floats:
         """Return the trials of the best few finds."""
         rows = [find.trial for find in self.finds[:count]]
         return np.array(rows).reshape(len(rows), len(self.guide.paths))
+
+    def agreed(self) -> bool:
+        """Whether several of the first starts went straight to what is still the best find."""
+        if self.first_costs is None or not self.finds:
+            return False
+        return int((self.first_costs < 1.02 * self.finds[0].cost).sum()) >= AGREEING
 
     def descend_from(self, *groups: Floats) -> None:
         """Run every start to its minimum, and keep the best that differ."""
@@ -58,6 +67,8 @@ class Exploration:
         found = minimise(
             self.guide, starts, tolerance=TOLERANCE, floor=floor, bar=bar, softness=self.softness
         )
+        if self.first_costs is None:
+            self.first_costs = found.costs
         best = [i for i in np.argsort(found.costs)[: 4 * POOL] if np.isfinite(found.costs[i])]
         finds = self.finds + [
             Find(found.trials[i], found.costs[i], found.errors[i], found.trail(i)) for i in best

@@ -11,6 +11,7 @@ from coherence_core.inversion.search.wild import find_wild
 from coherence_core.inversion.uncertainty import NEGLIGIBLE, highest_chi_squared
 
 WILD_PENALTY = 14.0  # in units of χ², for each sample set aside
+SHARP = 150.0  # the range of each unknown over its error, with the others held
 AS_GOOD = 9.0  # an answer within this much χ² of the best is a rival to it
 
 
@@ -55,6 +56,14 @@ class Judge:
             return True
         limit = highest_chi_squared(self.freedom_of(answer), chance)
         return self.knows_noise and answer.cost <= limit
+
+    def is_sharp(self, answer: Answer) -> bool:
+        """Whether the answer stands well above the noise. A faint one has many near equals."""
+        if answer.cost <= self.negligible:
+            return True
+        problem = answer.problem
+        pulls = (problem.weigh(answer.slopes) ** 2).sum(axis=1) * problem.span**2
+        return bool((pulls > SHARP**2).all())
 
     def cost_within(self, answer: Answer, more: float) -> float:
         """Return the cost at which the deviance is `more` above the answer's."""

@@ -41,6 +41,7 @@ class Hunt:
         self._helps = self._suffices or guides.closed_form_helps(self.problem)
         self._parents: dict[bool, Floats] = {}
         self._settled: list[Floats] = []
+        self._agreed = False
 
     def run(self, progress: Progress) -> None:
         """Search until the best answer explains the data, or more effort no longer improves it."""
@@ -126,13 +127,18 @@ class Hunt:
             suggested[:count],
             costly.scattered_starts(10 * count, count),
         )
-        if not costly.finds or costly.finds[0].cost > 1e-6 * self.judge.whole or effort > 1:
-            costly.descend_from(costly.varied_starts(5 * count, count))
+        for _ in range(3):
+            before = costly.finds[0].cost if costly.finds else np.inf
+            if effort == 1 and before < self._good_enough(costly.guide):
+                break
+            costly.descend_from(costly.varied_starts(8 * count, count))
+            if not costly.finds or costly.finds[0].cost > 0.8 * before:
+                break
         self._parents[True] = costly.best(6)
         self.starts += costly.starts
 
     def _good_enough(self, guide: Problem) -> float:
-        """Return the cost on the closed form below which a minimum is probably the best."""
+        """Return the cost on a guide below which a minimum is probably the best."""
         judge = Judge(guide)
         noise = highest_chi_squared(judge.freedom, CHANCES[0]) if judge.knows_noise else 0.0
         return noise + (1e-7 if self._exact else 1e-12) * judge.whole
@@ -144,7 +150,7 @@ class Hunt:
 
     def _settle(self, exploration: Exploration, wild: Mask | None, most: int = 4) -> None:
         """Take the minima that may be the best to the final model, unless they have been there."""
-        finds = exploration.finds
+        finds, self._agreed = exploration.finds, exploration.agreed()
         near = [find for find in finds[:most] if find.cost <= 2 * finds[0].cost + self._slack()]
         self.false_legs += [Leg(f.trail, "false minimum") for f in finds[len(near) :][:2]]
         fresh = [find for find in near if self._is_new(find)]
@@ -171,10 +177,12 @@ class Hunt:
             return False
         best = self.answers[0]
         chance = CHANCES[index] if index < len(CHANCES) else FALSE_ALARM
-        return self.judge.explains(best, chance) and (index >= 2 or not best.wild.any())
+        earliest = 2 if best.wild.any() else 0 if self.judge.is_sharp(best) else 1
+        return index >= earliest and self.judge.explains(best, chance)
 
     def _patience(self) -> int:
         """Return how many rounds in a row may bring nothing before the search gives up."""
         unknowns = len(self.problem.paths)
-        patience = 1 + (unknowns > 3) + (unknowns > 4)
-        return patience + 3 * self.judge.knows_noise
+        if self.judge.knows_noise and not self.judge.explains(self.answers[0], FALSE_ALARM):
+            return 3 + (unknowns > 2) + 2 * (unknowns > 4)
+        return 1 + (unknowns > 3) + (unknowns > 5) + 2 * (not self._agreed)

@@ -54,7 +54,7 @@ def varied(problem: Problem, parents: Floats, count: int, generator: np.random.G
     """Return trials that each keep most of one of `parents`, the first of them most often."""
     trials = parents[(len(parents) * generator.random(count) ** 2).astype(int)]
     fresh = scattered(problem, count, generator)
-    kinds = generator.integers(5, size=count)
+    kinds = generator.integers(7, size=count)
     # Redraw a few unknowns, or shake all of them by a random amount.
     redrawn = generator.random(trials.shape) < 1.5 / trials.shape[1]
     redrawn[np.arange(count), generator.integers(trials.shape[1], size=count)] = True
@@ -66,9 +66,11 @@ def varied(problem: Problem, parents: Floats, count: int, generator: np.random.G
     for row in np.flatnonzero(kinds >= 2) if objects else ():
         one, *others = (objects[index] for index in generator.permutation(len(objects)))
         changed[row] = trials[row]
-        if kinds[row] == 2 or not others:
+        if kinds[row] == 2:
             changed[row, one] = fresh[row, one]
-        elif kinds[row] == 3:
+        elif kinds[row] <= 4 or not others:
+            _keep_one_edge(changed[row], one, problem.upper[one[1]], generator)
+        elif kinds[row] == 5:
             _split(changed[row], one, others[0], generator)
         else:
             _exchange_edges(changed[row], one, others[0], generator)
@@ -87,6 +89,14 @@ def slit_open(problem: Problem, trial: Floats, spare: str, count: int) -> Floats
                 _place(row, own, center - half, cut - half / 200)
                 _place(row, columns_of(problem, spare), cut + half / 200, center + half)
     return confined(problem, np.concatenate(trials))
+
+
+def _keep_one_edge(
+    trial: Floats, one: list[int], widest: float, generator: np.random.Generator
+) -> None:
+    """Draw an object anew on either side of one of its edges, which may be right already."""
+    edge = trial[one[0]] + generator.choice([-1, 1]) * trial[one[1]]
+    _place(trial, one, *sorted([edge, edge + generator.uniform(-2, 2) * widest]))
 
 
 def _split(trial: Floats, one: list[int], other: list[int], generator: np.random.Generator) -> None:
