@@ -44,7 +44,7 @@ class Live:
 
     `compute(workspace, progress)` returns the updates to apply. It runs in the background unless
     `quick(workspace)` says that it is cheap. It waits for the results named by `after`, and runs
-    only while the workspace holds something true at the path `wanted`, or one of the values `among`.
+    only while the workspace holds something true at the path `wanted`, or a value `among` those.
     """
 
     def __init__(
