@@ -1,0 +1,315 @@
+"""The numbers that a lesson can quote. Each is computed by the core from a workspace."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from coherence_core import FitResult, InputError, Measurement, Points, simulate
+from coherence_core.arrays import Floats
+from coherence_core.inversion.outcome import Progress
+from coherence_core.maps import beam_reach, checkpoints, closed_form_error, intensity_profile
+from coherence_core.optics import Optics
+from coherence_core.studies.proposal import propose
+from coherence_core.studies.sweep import FINE_POSITIONS
+from dashboard.lessons.schema import Figure
+from dashboard.pages.compare.comparison import Comparison, comparison
+from dashboard.units import format_length, format_value
+from dashboard.workspace import Workspace
+
+Style: TypeAlias = Literal["count", "plain", "percent", "degrees", "length", "parameter", "result"]
+
+
+class Value(NamedTuple):
+    """A number in SI units, and how to write it. `path` gives a parameter's unit."""
+
+    size: float
+    style: Style
+    digits: int = 2
+    path: str | None = None
+    stderr: float | None = None
+
+    @property
+    def text(self) -> str:
+        """The number as the student reads it."""
+        size, style = self.size, self.style
+        if not math.isfinite(size):
+            return "unbounded"
+        rounded = float(f"{size:.{self.digits}g}") + 0.0
+        if style == "length":
+            return format_length(rounded)
+        if style in ("parameter", "result") and self.path:
+            return format_value(self.path, size if self.stderr else rounded, self.stderr)
+        if style == "percent":
+            return f"{round(100 * size, 0 if abs(size) >= 0.1 else 1) + 0.0:g}%"
+        if style == "degrees":
+            return f"{round(size)}°"
+        return f"{round(size):,}" if style == "count" or abs(size) >= 100 else f"{rounded:g}"
+
+
+def derived(figure: Figure, one: Value, other: Value) -> Value:
+    """Return the ratio of two numbers, or how far apart they are: for angles, the shorter way."""
+    if figure.measure == "ratio":
+        return Value(figure.times * one.size / other.size if other.size else math.inf, "plain")
+    gap = one.size - other.size
+    if one.style == "degrees":
+        gap = math.remainder(gap, 360)
+    return one._replace(size=figure.times * abs(gap), digits=2, stderr=None)
+
+
+class Experiment:
+    """A workspace with its simulated data and its fit, each computed once."""
+
+    def __init__(self, workspace: Workspace, progress: Progress) -> None:
+        self.workspace, self.scene, self.progress = workspace, workspace.scene, progress
+
+    @cached_property
+    def truth(self) -> dict[str, float]:
+        """Every parameter's true value."""
+        return dict(Optics.of_truth(self.scene).values)
+
+    @cached_property
+    def data(self) -> Measurement:
+        """The simulated measurement."""
+        return self.workspace.sampling.simulate(self.scene)
+
+    @cached_property
+    def fit(self) -> FitResult:
+        """The fit that the Descent page shows."""
+        return self.workspace.solver.fit(self.scene, self.data, progress=self.progress)
+
+    @cached_property
+    def slits(self) -> Points:
+        """The first sample point, which stands for two slits."""
+        return self.workspace.sampling.sample_points()[:1]
+
+    @cached_property
+    def fringes(self) -> complex:
+        """2G/(I1 + I2) at the slits: the visibility of their fringes, with the shift as phase."""
+        x1, x2 = self.slits.x1[0], self.slits.x2[0]
+        points = Points([(x1 + x2) / 2, x1, x2], [(x1 - x2) / 2, 0, 0])
+        mutual, first, second = simulate(self.scene, points).values
+        return complex(2 * mutual / ((first + second).real or math.inf))
+
+
+Compute: TypeAlias = Callable[[Experiment, Figure], float]
+#: What `of` must name: nothing, any parameter, or an unknown.
+Subject: TypeAlias = Literal[None, "parameter", "unknown"]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How to compute a number and how to write it. A `slow` one needs a background job."""
+
+    compute: Compute
+    style: Style
+    subject: Subject = None
+    slow: bool = False
+    digits: int = 2
+
+    def value(self, experiment: Experiment, figure: Figure) -> Value:
+        """Return the number that `figure` asks for."""
+        size = figure.times * float(self.compute(experiment, figure))
+        stderr = None
+        if self.style == "result":
+            stderr = abs(figure.times) * (experiment.fit.parameters[str(figure.of)].stderr or 0.0)
+        return Value(size, self.style, self.digits, figure.of, stderr or None)
+
+
+MEASURES: dict[str, Measure] = {}
+#: These compare the earlier number named by `of` with that named by `to`.
+DERIVED = ("ratio", "difference")
+
+
+def measure(
+    style: Style, subject: Subject = None, *, slow: bool = False, digits: int = 2
+) -> Callable[[Compute], Compute]:
+    """Let lessons ask for a function by its name, written with hyphens."""
+
+    def register(compute: Compute) -> Compute:
+        name = compute.__name__.strip("_").replace("_", "-")
+        MEASURES[name] = Measure(compute, style, subject, slow, digits)
+        return compute
+
+    return register
+
+
+@measure("parameter", "parameter", digits=4)
+def _truth(experiment: Experiment, figure: Figure) -> float:
+    return experiment.truth[str(figure.of)]
+
+
+@measure("count")
+def _samples(experiment: Experiment, _: Figure) -> float:
+    return len(experiment.workspace.sampling.sample_points())
+
+
+@measure("percent")
+def _noise(experiment: Experiment, _: Figure) -> float:
+    sampling = experiment.workspace.sampling
+    clean = sampling.model_copy(update={"noise": 0.0}).simulate(experiment.scene)
+    return sampling.noise / np.abs(clean.values).max()
+
+
+@measure("length", digits=3)
+def _slit_distance(experiment: Experiment, _: Figure) -> float:
+    return abs(2 * experiment.slits.y2[0])
+
+
+@measure("percent")
+def _visibility(experiment: Experiment, _: Figure) -> float:
+    return abs(experiment.fringes)
+
+
+@measure("degrees")
+def _fringe_shift(experiment: Experiment, _: Figure) -> float:
+    return np.angle(experiment.fringes, deg=True)
+
+
+@measure("percent")
+def _brightness(experiment: Experiment, _: Figure) -> float:
+    slits, optics = experiment.slits, Optics.of_truth(experiment.scene)
+    lit, free = intensity_profile(experiment.scene, np.array([*slits.x1, *slits.x2, optics.offset]))
+    return lit[:2].mean() / free[2]
+
+
+@measure("percent")
+def _shadow_depth(experiment: Experiment, _: Figure) -> float:
+    x = np.linspace(-1, 1, 801) * beam_reach(experiment.scene)
+    lit, free = intensity_profile(experiment.scene, x + experiment.truth["detector.offset"])
+    darkest = np.argmax(free - lit)
+    return 1 - lit[darkest] / free[darkest]
+
+
+@measure("length")
+def _stripe_spacing(experiment: Experiment, _: Figure) -> float:
+    y2 = np.linspace(0, 2 * np.abs(experiment.data.points.y2).max(), 601)
+    modulus = np.abs(simulate(experiment.scene, Points(experiment.slits.y1, y2)).values)
+    dark = y2[find_peaks(-modulus, prominence=1e-3 * modulus.max())[0]]
+    if len(dark) < 2:
+        raise InputError("There are no two dark stripes in reach. Use samples further apart.")
+    return dark[-1] - dark[-2]
+
+
+@measure("percent")
+def _closed_form_error(experiment: Experiment, _: Figure) -> float:
+    samples = experiment.workspace.sampling.sample_points()
+    return closed_form_error(experiment.scene, checkpoints(experiment.scene, samples))
+
+
+@measure("parameter", "unknown", digits=3)
+def _estimate(experiment: Experiment, figure: Figure) -> float:
+    return experiment.fit.values[str(figure.of)]
+
+
+@measure("result", "unknown", digits=3)
+def _result(experiment: Experiment, figure: Figure) -> float:
+    return _estimate(experiment, figure)
+
+
+@measure("parameter", "unknown")
+def _error(experiment: Experiment, figure: Figure) -> float:
+    stderr = experiment.fit.parameters[str(figure.of)].stderr
+    return math.inf if stderr is None else stderr
+
+
+@measure("parameter", "unknown")
+def _miss(experiment: Experiment, figure: Figure) -> float:
+    return abs(experiment.fit.values[str(figure.of)] - experiment.truth[str(figure.of)])
+
+
+@measure("parameter", "unknown", digits=3)
+def _rival(experiment: Experiment, figure: Figure) -> float:
+    if not experiment.fit.rivals:
+        raise InputError('The fit has no second solution. Count them with measure = "rivals".')
+    return experiment.fit.rivals[0][str(figure.of)]
+
+
+@measure("count")
+def _rivals(experiment: Experiment, _: Figure) -> float:
+    return len(experiment.fit.rivals)
+
+
+@measure("count")
+def _accepted(experiment: Experiment, _: Figure) -> float:
+    return experiment.fit.accepted
+
+
+@measure("count")
+def _runs(experiment: Experiment, _: Figure) -> float:
+    return len(experiment.fit.path.legs)
+
+
+@measure("count")
+def _unfixed(experiment: Experiment, _: Figure) -> float:
+    return sum(one.stderr is None for one in experiment.fit.parameters.values())
+
+
+@measure("count")
+def _absent(experiment: Experiment, _: Figure) -> float:
+    return len(experiment.fit.absent)
+
+
+@measure("length")
+def _width_limit(experiment: Experiment, _: Figure) -> float:
+    if not experiment.fit.half_width_limits:
+        raise InputError('No object is absent. Count them with measure = "absent".')
+    return 2 * max(experiment.fit.half_width_limits.values())
+
+
+@measure("percent")
+def _largest_residual(experiment: Experiment, _: Figure) -> float:
+    data = experiment.fit.data
+    return np.abs(experiment.fit.predict(data.points) - data.values).max() / abs(data.values).max()
+
+
+@measure("parameter", "unknown")
+def _bound(experiment: Experiment, figure: Figure) -> float:
+    found = comparison(experiment.workspace)
+    return _entry(found, found.bench.bound(found.plans[figure.kind]), figure)
+
+
+@measure("parameter", "unknown")
+def _best_bound(experiment: Experiment, figure: Figure) -> float:
+    found = comparison(experiment.workspace)
+    best = propose(found.bench, found.plans[figure.kind], found.noise, positions=FINE_POSITIONS)
+    return _entry(found, best.after, figure)
+
+
+def _entry(found: Comparison, errors: Floats, figure: Figure) -> float:
+    """Return an unknown's error. One of an object with no width is not fixed at all."""
+    return dict(zip(found.bench.paths, errors, strict=True)).get(str(figure.of), math.inf)
+
+
+@measure("count")
+def _repeats(_: Experiment, figure: Figure) -> float:
+    return figure.repeats
+
+
+@measure("count", "unknown", slow=True)
+def _within_error(experiment: Experiment, figure: Figure) -> float:
+    """Count the fits, each to fresh noise, that have the truth inside their error bar."""
+    workspace, path, count = experiment.workspace, str(figure.of), 0
+    for repeat in range(figure.repeats):
+        experiment.progress(repeat / figure.repeats, f"Measurement {repeat + 1}")
+        sampling = workspace.sampling.model_copy(update={"seed": workspace.sampling.seed + repeat})
+        found = workspace.solver.fit(experiment.scene, sampling.simulate(experiment.scene))
+        estimate = found.parameters[path]
+        count += abs(estimate.value - experiment.truth[path]) <= (estimate.stderr or 0.0)
+    return count
+
+
+@measure("count", slow=True)
+def _lucky_starts(experiment: Experiment, figure: Figure) -> float:
+    """Count the single runs of the descent, each from a random start, that are accepted."""
+    solver, count = experiment.workspace.solver, 0
+    descent = solver.descent.model_copy(update={"start": {}, "max_starts": 1})
+    for repeat in range(figure.repeats):
+        experiment.progress(repeat / figure.repeats, f"Start {repeat + 1}")
+        update = {"name": "descent", "descent": descent, "seed": solver.seed + repeat}
+        count += solver.model_copy(update=update).fit(experiment.scene, experiment.data).accepted
+    return count

@@ -1,0 +1,30 @@
+"""The parts of the pages that a lesson can point at or hide."""
+
+from typing import NamedTuple
+
+from dashboard.lessons.schema import Page
+
+
+class Place(NamedTuple):
+    """A part of a page, and its CSS selector."""
+
+    page: Page
+    selector: str
+
+
+PLACES = {
+    "bench": Place("scene", ".side-view"),
+    "fringes": Place("scene", ".fringes"),
+    "maps": Place("scene", ".card:has(.maps)"),
+    "detector-map": Place("scene", ".plot:has(#map-detector)"),
+    "closed-form": Place("scene", "#validity .card"),
+    "verdict": Place("compare", ".card:has(#compare-headline)"),
+    "study": Place("compare", ".compare-studies"),
+    "answer": Place("descent", ".card:has(#headline)"),
+    "estimates": Place("descent", "div:has(> #estimates)"),
+    "fitted-curve": Place("descent", ".plot:has(#fitted-curve)"),
+    "playback": Place("descent", ".card:has(.playback)"),
+    "traces": Place("descent", ".plot:has(#path-traces)"),
+    "trial": Place("descent", ".plot:has(#path-samples)"),
+    "residual-map": Place("descent", ".plot:has(#path-map)"),
+}
