@@ -44,6 +44,7 @@
     undo: () => travel(past, future),
     redo: () => travel(future, past),
     reset: () => commit(opened),
+    opening: () => opened,
 
     start(first) {
       opened = savedOpening.read() ?? first;
@@ -52,9 +53,9 @@
     },
 
     /** Replace the workspace by a new one, to which Reset then returns. */
-    open(next) {
-      opened = next;
-      savedOpening.write(next);
+    open(next, opening = next) {
+      opened = opening;
+      savedOpening.write(opening);
       commit(next);
     },
 

@@ -11,6 +11,7 @@ from coherence_core import InputError
 from dashboard import instant
 from dashboard.components.header import header
 from dashboard.edits import EDITS
+from dashboard.lessons.panel import lesson_panel
 from dashboard.pages import compare, data, descent, scene, welcome
 from dashboard.workspace import Document, example_document, problems_in
 
@@ -41,7 +42,7 @@ def install(app: Dash) -> None:
             dcc.Store("edit"),
             dcc.Store("edited"),
             header(),
-            html.Div(html.Main(id="page"), className="below-header"),
+            html.Div([lesson_panel(), html.Main(id="page")], className="below-header"),
         ]
     )
     route = f"{app.config.routes_pathname_prefix}instant/<name>"

@@ -25,6 +25,7 @@ def header() -> Component:
             html.Nav(links, **attributes(aria_label="Pages")),
             html.Div(
                 [
+                    menu("Lessons", LabComponent("LessonList")),
                     menu("Examples", *example_buttons()),
                     menu("Save and share", *sharing.menu_items()),
                 ],
