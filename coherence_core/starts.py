@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -152,23 +153,31 @@ class _Pattern:
         In the far field the profile's Fourier transform is the aperture's autocorrelation, which
         ends at its full width. In the near field the bright part is about as wide as the aperture.
         """
-        count = int(np.clip(self.span / self.step, 32, GRID))
-        spectrum = np.abs(np.fft.rfft(self._binned(count), 4 * count))
-        floor = max(0.04 * spectrum[0], min(5 * float(np.median(spectrum)), 0.15 * spectrum[0]))
-        highest = (np.flatnonzero(spectrum >= floor)[-1] + 1) / (4 * self.span)
-        far = self.product * max(float(highest), 1 / self.breadth)
+        lengths, spectrum = self._transform
+        floor = max(0.04, min(5 * float(np.median(spectrum)), 0.15))
+        far = max(float(lengths[spectrum >= floor][-1] + lengths[1]), self.product / self.breadth)
         return max(far, self.breadth) if far**2 > self.product / 4 else far
+
+    def spacing(self) -> float | None:
+        """Return the slit spacing that strong fringes point to, if there are any."""
+        lengths, spectrum = self._transform
+        rises = spectrum - np.minimum.accumulate(spectrum)
+        return float(lengths[rises.argmax()]) if rises.max() > 0.25 else None
 
     def centre(self, shift: float = 0.0) -> Unknown:
         """Return bounds for the offset of a pattern whose middle lies up to `shift` further on."""
         margin = self.breadth * (0.1 if self.is_peaked else 0.5)
         return _bounds(self.left - margin - shift, self.right + margin)
 
-    def _binned(self, count: int) -> Floats:
+    @cached_property
+    def _transform(self) -> tuple[Floats, Floats]:
+        """Lengths in the object's plane, and the profile's transform there relative to its sum."""
+        count = int(np.clip(self.span / self.step, 32, GRID))
         areas = np.cumsum(np.diff(self.x) * (self.light[1:] + self.light[:-1]))
-        return np.diff(
-            np.interp(np.linspace(self.x[0], self.x[-1], count + 1), self.x, [0, *areas])
-        )
+        bins = np.interp(np.linspace(self.x[0], self.x[-1], count + 1), self.x, [0, *areas])
+        spectrum = np.abs(np.fft.rfft(np.diff(bins), 4 * count))
+        lengths = np.arange(len(spectrum), dtype=float) * self.product / (4 * self.span)
+        return lengths, spectrum / spectrum.max()
 
 
 def _without_spikes(values: Floats) -> Floats:
@@ -202,16 +211,18 @@ def _slit(pattern: _Pattern) -> _Built:
 
 def _double_slit(pattern: _Pattern) -> _Built:
     resolved = pattern.product / (2 * pattern.step)  # fringes of two samples each
-    furthest = 2.5 * pattern.aperture()
+    nearest, furthest = 0.0, 2.5 * pattern.aperture()
     if not pattern.is_split:  # so near that each slit shows by itself, fringes do not matter
         furthest = min(furthest, resolved)
+        if spacing := pattern.spacing():
+            nearest, furthest = 0.7 * spacing, 1.4 * spacing
     by_envelope = 6 * pattern.product / pattern.breadth
-    by_shadow = pattern.breadth if furthest**2 > pattern.product else 0.0
+    by_shadow = pattern.breadth if pattern.breadth < 2 * furthest else 0.0
     width = _half_widths(pattern, min(furthest, max(by_envelope, by_shadow)))
     assert width.min is not None
     first = Strip(0.0, width, transmission=1.0)
     tied = SameAs("planes.0.objects.0.half_width")
-    second = Strip(_bounds(2 * width.min, furthest), tied, transmission=1.0)
+    second = Strip(_bounds(max(nearest, 2 * width.min), furthest), tied, transmission=1.0)
     note = (
         "The laser is taken to light both slits evenly. Slits more than "
         f"{resolved * 1e6:.0f} µm apart make fringes too fine for this step, which can pass for "
@@ -223,8 +234,10 @@ def _double_slit(pattern: _Pattern) -> _Built:
 def _wire(pattern: _Pattern) -> _Built:
     ends = max(len(pattern.x) // 20, 1)
     if min(pattern.light[:ends].mean(), pattern.light[-ends:].mean()) > 0.15:
-        widest = max(pattern.span / 2, math.sqrt(pattern.product))
-        offset = _bounds(float(pattern.x[0]), float(pattern.x[-1]))
+        contrast = np.abs(pattern.light - np.median(pattern.light))
+        left, right = map(float, pattern.x[contrast > 0.6 * contrast.max()][[0, -1]])
+        margin = math.sqrt(pattern.product)
+        offset, widest = _bounds(left - margin, right + margin), right - left + margin
         note = "The laser is taken to be much wider than the scan, and the background to be small."
         return [Strip(0.0, _bounds(0.0, widest / 2))], _wide_beam(pattern.span), offset, note
     # The wire does not stop the beam, so the beam's own width shapes the profile.

@@ -64,7 +64,7 @@ ORDINARY = {
     "whole lines in quotes": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
     "R's row names": '"x_mm" "I"\n"1" -1.5 0.5\n"2" 0 12\n"3" 2.25 3.75\n',
     "pandas' index": ",x [mm],intensity\n0,-1.5,0.5\n1,0,12\n2,2.25,3.75\n",
-    "other order and more": "Time,I,Note,X [MM]\n12:01,0.5,a,-1.5\n12:02,12,,0\n12:03,3.75,b c,2.25\n",
+    "other order and more": "Time,I,Note,X [MM]\n12:01,0.5,a,-1.5\n12:02,12,,0\n13,3.75,b c,2.25\n",
     "pixels beside lengths": "pixel,x [mm],I\n1,-1.5,0.5\n2,0,12\n3,2.25,3.75\n",
     "a remark beside a row": "x [mm],I\n-1.5,0.5\n0,12,peak\n2.25,3.75\n",
     "a remark after spaces": "x[mm] I\n-1.5 0.5\n0 12 # peak 1\n2.25 3.75\n",

@@ -12,7 +12,7 @@ def saturated(positions: Floats, intensity: Floats, usable: Mask) -> Mask:
     """Return the samples on a plateau at the highest reading.
 
     Rounding also makes equal readings at the top of a true peak, but then more samples lie in the
-    few steps just below. A plateau with over half of the samples is the light itself.
+    few steps just below. A plateau at both ends of the scan is the light itself.
     """
     values = intensity[usable]
     levels, counts = np.unique(values, return_counts=True)
@@ -23,4 +23,7 @@ def saturated(positions: Floats, intensity: Floats, usable: Mask) -> Mask:
     just_below = counts[:top][levels[:top] >= levels[top] - depth].sum()
     plateau: Mask = usable & (intensity == levels[top])
     is_wide = len(np.unique(positions[plateau])) >= FEWEST_POSITIONS
-    return plateau & bool(is_wide and just_below < counts[top] < len(values) / 2)
+    ends = np.isin([positions[usable].min(), positions[usable].max()], positions[plateau])
+    return plateau & bool(
+        is_wide and not ends.all() and just_below < counts[top] < 0.8 * len(values)
+    )
