@@ -66,7 +66,7 @@ class Task:
             id=self._id("strip"),
             className="task",
             style={"display": "none"},
-            **{"data-task": self.name},  # type: ignore[arg-type]
+            **{"data-task": self.name, "data-state": "idle"},  # type: ignore[arg-type]
         )
         stores = [dcc.Store(id=self.request), dcc.Store(id=self.output)]
         return html.Div([*stores, strip], style={"display": "contents"})

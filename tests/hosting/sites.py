@@ -1,7 +1,7 @@
 """Whole installations on either back end: the servers, and whatever runs their jobs."""
 
 import re
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
@@ -40,6 +40,14 @@ class Site:
     def own_process(self, pid):
         """Return a process by its id, only if this site started it."""
         return next(p for program in self.programs for p in program.family() if p.pid == pid)
+
+    def job_processes(self):
+        """Return the processes that compute jobs."""
+        found = []
+        for process in (member for program in self.programs for member in program.family()):
+            with suppress(psutil.Error):
+                found += [process] * ("dashboard.jobs.child" in process.cmdline())
+        return found
 
     def restart_redis(self, meanwhile=lambda: None):
         self.redis.process.kill()
