@@ -95,8 +95,8 @@ def _controls() -> list[Component]:
     noise = number(
         "view.compare.noise",
         "Noise",
-        "The standard deviation of each real number of intensity or coherence. Left empty, it is "
-        "the Data page's, or else about 0.5% of the peak.",
+        "The standard deviation of each real number of intensity or coherence; visibility gets it "
+        "over the intensity. Left empty, it is the Data page's, or about 0.5% of the peak.",
         placeholder="automatic",
     )
     repeats = fold(

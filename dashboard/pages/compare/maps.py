@@ -21,7 +21,7 @@ from coherence_core.inversion.playback import SHOWN_SAMPLES
 from coherence_core.maps import CoherenceMap, MapPlan
 from coherence_core.measurement import Quantity
 from coherence_core.models.validity import closed_form_is_a_guide
-from coherence_core.scene import spec_at
+from coherence_core.scene import object_paths, spec_at
 from coherence_core.studies.bench import Bench, Plan
 from dashboard.components.page import Live, Updates
 from dashboard.components.plot import notes
@@ -41,6 +41,7 @@ from dashboard.pages.compare.verdict import VERDICT, error_text
 from dashboard.workspace import Workspace
 
 SIZE = 160
+FAITHFUL = 0.2  # the closed form's error, as a share of the objects' effect on the data
 
 
 class MapsView(Settings):
@@ -98,7 +99,8 @@ def show_maps(workspace: Workspace, progress: Progress) -> Updates:
         columns.append(html.Div(plots))
     hint = (
         "Dark is a good fit. The lines cross at the truth, inside its 95% confidence region"
-        f"{'' if close else ' (see the close-up)'}. Point at a map to see that trial over the data; click to start a descent there."
+        f"{'' if close else ' (see the close-up)'}. Point at a map to see that trial over the "
+        "data; click to start a descent there."
     )
     if len(bench.paths) > 2:
         hint += " The colours hold the other unknowns at the truth; the ring leaves them free."
@@ -115,7 +117,7 @@ def show_samples(workspace: Workspace, progress: Progress) -> Updates:
     kinds: tuple[Quantity, ...] = ("intensity", "coherence")
     paths = [path for path in found.shown if not spec_at(path).linear]
     light = detector_map(bench, *(found.plans[kind].points for kind in kinds))
-    model = _cheapest_model(bench)
+    model = _cheapest_model(found)
     scans: dict[tuple[Quantity, str], tuple[Floats, Floats]] = {}
     for kind in kinds:
         data = _data(bench, found.plans[kind], model)
@@ -167,8 +169,15 @@ def _points_plot(
     )
 
 
-def _cheapest_model(bench: Bench) -> str:
-    return "closed-form" if closed_form_is_a_guide(bench.optics) else "exact"
+def _cheapest_model(found: Comparison) -> str:
+    """Return the closed form, which gives a finer picture, if it shows what the objects do."""
+    bench, plan = found.bench, found.plans["coherence"]
+    if closed_form_is_a_guide(bench.optics):
+        return "closed-form"
+    empty = {f"{at}.half_width": 0.0 for at in object_paths(bench.scene)}
+    true, free = bench.measure(plan).values, bench.changed(empty).measure(plan).values
+    error = np.linalg.norm(_data(bench, plan, "closed-form").values - true)
+    return "closed-form" if error < FAITHFUL * np.linalg.norm(true - free) else "exact"
 
 
 def _data(bench: Bench, plan: Plan, model: str) -> Measurement:
@@ -184,7 +193,7 @@ def _mean_square(data: Measurement) -> float:
 def _normalised_map(found: Comparison, scene: Scene, plan: Plan) -> tuple[ResidualMap, Measurement]:
     """Return F over the data's own mean square, as the paper does, and that data."""
     bench = found.bench
-    for model in (_cheapest_model(bench), "closed-form"):
+    for model in (_cheapest_model(found), "closed-form"):
         data = _data(bench, plan, model)
         drawn = residual_map(scene, data, *found.shown, at=bench.values, model=model, size=SIZE)
         if drawn.model == model:
@@ -206,7 +215,7 @@ def _for_scripts(
 
 
 def _is_quick(workspace: Workspace) -> bool:
-    return is_quick(workspace) and _cheapest_model(Bench(workspace.scene)) == "closed-form"
+    return is_quick(workspace) and _cheapest_model(comparison(workspace)) == "closed-form"
 
 
 MAPS = Live(

@@ -64,13 +64,16 @@ def _where_intensity_holds(swept: Sweep, column: int) -> str:
     return f"intensity does as well or better {' and '.join(spans)}."
 
 
+def _is_quick(workspace: Workspace) -> bool:
+    plain = not workspace.view_of("compare_sweep", SweepView).best
+    return plain and len(workspace.scene.planes) < 2 and is_quick(workspace)
+
+
 SWEEP = Live(
     "compare-sweep",
     show_sweep,
     [*SECTIONS, "view.compare_sweep"],
-    quick=lambda workspace: (
-        is_quick(workspace) and not workspace.view_of("compare_sweep", SweepView).best
-    ),
+    quick=_is_quick,
     after=VERDICT,
     wanted=TAB,
     among=["sweep"],
