@@ -6,7 +6,7 @@
   const chosen = (data) => data.files[place(data)] ?? data;
   lab.data = { place, chosen };
 
-  const RENUMBERING = ["", "sheet", "columns", "delimiter", "skip_unreadable"]; // may change which rows are samples
+  const RENUMBERING = ["", "sheet", "columns", "delimiter", "skip_unreadable", "keep_saturated"]; // may change which rows are samples
 
   /** Set one of the reader's options for the file in view, or without a name forget them all. */
   lab.actions["read-option"] = function (name, value) {

@@ -5,8 +5,9 @@ import hashlib
 from coherence_core import InputError, Scene
 from dashboard.analysis import data_to_invert
 from dashboard.files import SceneFile, data_text
+from dashboard.sharing.opening import tidy
 from dashboard.units import parameter_name
-from dashboard.workspace import DataChoice, Document, Upload, Workspace, document_of
+from dashboard.workspace import DataChoice, Document, Upload, Workspace, document_of, parse
 
 _TITLE = "A mystery scene"
 _DESCRIPTION = "You have the data and the bounds, but not the truth. What stands in the beam?"
@@ -33,7 +34,7 @@ def mystery(workspace: Workspace, secret_seed: int) -> tuple[Document, bytes]:
     )
     file = Upload(name="mystery.csv", hash=hashlib.sha256(content).hexdigest())
     choice = DataChoice(use="uploaded", files=(file,))
-    return document_of(puzzle) | {"data": choice.model_dump(mode="json")}, content
+    return tidy(parse(document_of(puzzle) | {"data": choice})), content
 
 
 def giveaways(scene: Scene) -> list[str]:

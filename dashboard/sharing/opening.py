@@ -21,7 +21,9 @@ from dashboard.workspace import Document, Upload, Workspace, WorkspaceError, doc
 _LIGHT_BYTES = 300_000
 _MOST_SCENE_BYTES = 10_000_000
 # A table may begin with a brace too, as in "{Position / mm}", or carry JSON in a comment.
-_JSON_OBJECT = re.compile(r"""\s*(```\w*\s*|(//.*\n\s*)+)?\{\s*(["“'][^\n]*?["”']\s*:|//|/\*|\})""")
+_JSON_OBJECT = re.compile(
+    r"""\s*(```\w*\s*|(//.*\n\s*)+)?\{\s*(["“'][^\n]*?["”']\s*:|\w+\s*:|//|/\*|\})"""
+)
 
 
 class _Dropped(Settings):
@@ -52,6 +54,7 @@ def preview_of(file: Upload) -> tuple[Reading, str | None]:
 def tidy(workspace: Workspace) -> Document:
     """Return a checked workspace with every entry filled in, as the pages' scripts expect."""
     document = workspace.model_dump(mode="json", by_alias=True)
+    document["data"]["files"] = [_entry(file) for file in workspace.data.files]
     return document | {"scene": scene_to_json(workspace.scene)}
 
 
@@ -66,7 +69,7 @@ def sort_files(request: Request, progress: Progress) -> dict[str, Any]:
             if not _is_json_object(content):
                 limits.check("files", dropped.held + len(found["files"]) + 1)
                 preview_of(file)
-                found["files"].append(file.model_dump(mode="json"))
+                found["files"].append(_entry(file))
             elif found["scene"]:
                 raise FileError("only one scene can be open, so this one was not.", file.name)
             else:
@@ -87,6 +90,12 @@ def check_project(request: Request, _: Progress) -> Document:
         raise InputError(
             f"This project cannot be opened. {error} Your work is unchanged."
         ) from None
+
+
+def _entry(file: Upload) -> Document:
+    """Return a file's entry with only the options that were given, which older readers know."""
+    options = file.options.model_dump(mode="json", exclude_defaults=True)
+    return file.model_dump(mode="json") | {"options": options}
 
 
 def _is_json_object(content: bytes) -> bool:

@@ -12,6 +12,8 @@ from dashboard.pages.data.controls import controls
 from dashboard.pages.data.overlay import SAMPLES, TABLE_ROWS
 from dashboard.pages.data.preview import PREVIEW
 
+_HEIGHT = 320
+
 
 def layout() -> Component:
     """Return the page."""
@@ -25,20 +27,21 @@ def layout() -> Component:
         name="Parts of the data",
     )
     plots = [
-        plot("data-plot", "The data and the simulation", height=340, pointer="leave-out"),
+        plot("data-plot", "The data and the simulation", height=_HEIGHT, pointer="leave-out"),
         _optional("data-difference", "The data minus the simulation"),
         _optional("data-plane", "The size of each sample, where it lies"),
     ]
-    samples = card(
-        html.Div(plots, className="data-plots"),
-        html.Div(id="data-notes"),
-        title=html.Span(id="data-title"),
-        tools=[html.Div(parts, id="data-parts")],
-    )
     first_row = number(
         "view.data.first_row", "From sample", f"The table shows {TABLE_ROWS} at a time.", default=1
     )
-    table = fold("Table of samples", first_row, html.Div(id="data-table"), class_name="data-table")
+    rows = first_row, html.Div(id="data-table")
+    samples = card(
+        html.Div(plots, className="data-plots"),
+        html.Div(id="data-notes"),
+        fold("Table of samples", *rows, class_name="fold-small data-table"),
+        title=html.Span(id="data-title"),
+        tools=[html.Div(parts, id="data-parts")],
+    )
     fitted = card(
         html.Div(
             [
@@ -52,7 +55,7 @@ def layout() -> Component:
     results = [
         LabComponent("DataFiles"),
         CALIBRATION.layout(fitted),
-        SAMPLES.layout(html.Div([samples, table], id="data-shown", className="stack")),
+        SAMPLES.layout(html.Div(samples, id="data-shown")),
         PREVIEW.layout(html.Div(id="data-preview")),
     ]
     return page(
@@ -61,4 +64,4 @@ def layout() -> Component:
 
 
 def _optional(id: str, label: str) -> Component:
-    return html.Div(plot(id, label, height=340), id=f"{id}-box", hidden=True)
+    return html.Div(plot(id, label, height=_HEIGHT), id=f"{id}-box", hidden=True)

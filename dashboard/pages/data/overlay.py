@@ -122,7 +122,7 @@ def _is_light(workspace: Workspace) -> bool:
 SAMPLES = Live(
     "samples",
     show_samples,
-    ["scene", "sampling", "solver.every", "data", "view.data"],
+    ["title", "scene", "sampling", "solver.every", "data", "view.data"],
     quick=_is_light,
 )
 Errand("select-samples", samples_within, quick=lambda r: _is_light(parse(r.get("workspace"))))
@@ -181,9 +181,12 @@ def _overlay(
     if analysis.lacking_truth(workspace):
         return None, [_NO_TRUTH]
     data = drawn.data
+    named = f", “{workspace.title}”" if workspace.title else ""
+    whose = [f"The simulation is of the present scene{named}. It is not a fit."]
     try:
         curve = _clean(workspace, drawn.where.curve, data.quantity)
-        return Overlay(curve, _clean(workspace, data.points[drawn.shown], data.quantity)), []
+        at_samples = _clean(workspace, data.points[drawn.shown], data.quantity)
+        return Overlay(curve, at_samples), whose if workspace.uses_upload else []
     except InputError as error:
         return None, [f"The simulation is not drawn. {error}"]
 
@@ -210,6 +213,9 @@ def _counts(workspace: Workspace, drawn: Drawn) -> str:
         words.append(f"{left_out:,} left out")
     if len(drawn.shown) < total:
         words.append(f"{len(drawn.shown):,} drawn, the extremes among them")
+    file = workspace.data.file if workspace.uses_upload else None
+    if file and (rows := analysis.reading_of(file).left_out_count):
+        words.append(f"{rows:,} row{'s' * (rows != 1)} of the file not usable")
     hint = "Click a sample, or drag a box, to leave samples out or put them back."
     return f"{', '.join(words)}. {hint}"
 

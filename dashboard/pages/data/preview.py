@@ -123,6 +123,10 @@ def _options(reading: Reading, options: ReadOptions, at: str) -> list[Component]
         help = "The opposite convention conjugates the data, which mirrors the object."
         signs = {False: "As in the file", True: "Opposite"}
         fields.append(option("conjugate", "Phase convention", help, signs))
+    if reading.saturated_count:
+        help = "A peak that the detector has cut off makes a slit seem narrower."
+        fates = {False: "Leave it out", True: "Keep it"}
+        fields.append(option("keep_saturated", "Saturated peak", help, fates))
     if options.skip_unreadable:
         ways = {True: "Leave the row out", False: "Ask"}
         fields.append(option("skip_unreadable", "Unreadable cells", "Text among numbers.", ways))
@@ -158,7 +162,7 @@ def _columns(reading: Reading, options: ReadOptions, at: str, *, failed: bool) -
             at=f"units.{index}",
             name=f"Unit of {name}",
         )
-        cells = "   ".join(cell[:24] for cell in column.cells[:4])
+        cells = "   ".join(cell[:24] or "(blank)" for cell in column.cells[:4])
         rows.append([name, role, unit if roles[index] != "_" else "", html.Samp(cells)])
     more = f"Only the first {_MOST_COLUMNS} of {len(roles):,} columns are listed."
     shown = table("Columns", ["Column", "Holds", "Unit", "First cells"], rows)

@@ -63,7 +63,7 @@ def fit_controls(reading: Reading | None) -> list[Component]:
     made = f"Replace the scene by {source} on this object, with bounds that suit the data, and fit."
     if is_profile:
         return [
-            html.P("This is an intensity profile. Was it made by a laser on a…", className="aside"),
+            html.P("What did the laser shine on?", className="aside"),
             shape,
             wavelength,
             distance,
