@@ -3,6 +3,8 @@
   const { h } = lab;
   const SHAPES = { leave: "M6 6l12 12M18 6 6 18", fold: "m6 9 6 6 6-6", unfold: "m6 15 6-6 6 6" };
   const MARGIN = 10; // pixels kept clear around what a step points at
+  // Not `display: none`, in which Plotly cannot draw.
+  const COLLAPSED = "visibility: hidden; height: 0; padding: 0; border: 0; overflow: hidden;";
 
   const button = (words, onClick, more) => h("button", { type: "button", onClick, ...more }, words);
 
@@ -58,8 +60,8 @@
     h(
       "style",
       null,
-      look && `main ${look} { outline: 3px solid var(--accent); outline-offset: 3px; border-radius: 8px; }`,
-      hide.map((selector) => `main ${selector} { visibility: hidden; opacity: 0; }`).join("\n"),
+      look && `main ${look} { outline: 3px solid var(--accent); outline-offset: var(--ring-gap, 2px); border-radius: 8px; }`,
+      Object.values(hide).map((selector) => `main ${selector} { ${COLLAPSED} }`).join("\n"),
     );
 
   function Question({ value, busy, pick }) {
@@ -178,7 +180,7 @@
     const gone = at && found && !lesson;
     return h(
       "aside",
-      { ref: panel, className: `lesson${folded ? " folded" : ""}`, hidden: !at, "aria-label": "Lesson", "data-busy": busy && !gone },
+      { ref: panel, className: `lesson${folded ? " folded" : ""}`, hidden: !at, "aria-label": "Lesson", "data-busy": busy && !gone, "data-hides": Object.keys(told?.value.hide ?? {}).join(" ") },
       told && h(Marks, told.value),
       h(
         "div",

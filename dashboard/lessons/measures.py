@@ -21,7 +21,7 @@ from dashboard.pages.compare.comparison import Comparison, comparison
 from dashboard.units import format_length, format_value
 from dashboard.workspace import Workspace
 
-Style: TypeAlias = Literal["count", "plain", "percent", "degrees", "length", "parameter", "result"]
+Style: TypeAlias = Literal["count", "plain", "share", "percent", "degrees", "length", "parameter", "result"]
 
 
 class Value(NamedTuple):
@@ -46,6 +46,8 @@ class Value(NamedTuple):
             return format_value(self.path, size if self.stderr else rounded, self.stderr)
         if style == "percent":
             return f"{round(100 * size, 0 if abs(size) >= 0.1 else 1) + 0.0:g}%"
+        if style == "share":
+            return f"{size:.2f}"
         if style == "degrees":
             return f"{round(size)}°"
         return f"{round(size):,}" if style == "count" or abs(size) >= 100 else f"{rounded:g}"
@@ -160,7 +162,7 @@ def _slit_distance(experiment: Experiment, _: Figure) -> float:
     return abs(2 * experiment.slits.y2[0])
 
 
-@measure("percent")
+@measure("share")
 def _visibility(experiment: Experiment, _: Figure) -> float:
     return abs(experiment.fringes)
 

@@ -16,6 +16,7 @@ PLACES = {
     "bench": Place("scene", ".side-view"),
     "fringes": Place("scene", ".fringes"),
     "maps": Place("scene", ".card:has(.maps)"),
+    "other-maps": Place("scene", ".plot:has(#map-source, #map-behind)"),
     "detector-map": Place("scene", ".plot:has(#map-detector)"),
     "closed-form": Place("scene", "#validity .card"),
     "verdict": Place("compare", ".card:has(#compare-headline)"),

@@ -77,7 +77,7 @@ class Teller:
             "workspace": moment.document,
             "page": moment.page,
             "look": stage.look and PLACES[stage.look].selector,
-            "hide": [PLACES[name].selector for name in (*self._lesson.file.hide, *stage.hide)],
+            "hide": {one: PLACES[one].selector for one in (*self._lesson.file.hide, *stage.hide)},
             "play": stage.play,
             "slits": self._slits(moment.document) if moment.page == "scene" else None,
         }
