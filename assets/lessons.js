@@ -28,7 +28,10 @@
   function move(change) {
     keep(change && { ...place.get(), ...change });
     const request = requestFor(place.get());
-    if (!request) shown.set(null);
+    if (!request) {
+      shown.set(null);
+      lab.setProps("lesson-task-output", { data: null }); // so that the same step can arrive again
+    }
     lab.setProps("lesson-task-request", { data: request });
     if (request && lab.same(request, shown.get()?.request)) lab.lessons.told({ ...shown.get() });
   }
@@ -65,7 +68,9 @@
   }
 
   function tryOut({ workspace, increase }) {
-    const next = structuredClone(workspace);
+    // A button that only counts up, such as "Measure again", keeps the student's other changes.
+    const countsOnly = increase && lab.same(workspace, shown.get().value.workspace);
+    const next = structuredClone(countsOnly ? lab.workspace.get() : workspace);
     if (increase) lab.put(next, increase, (Number(lab.at(lab.workspace.get(), increase)) || 0) + 1);
     lab.playOnArrival = shown.get().value.play;
     lab.workspace.edit((document) => Object.assign(document, next));

@@ -21,7 +21,9 @@ from dashboard.pages.compare.comparison import Comparison, comparison
 from dashboard.units import format_length, format_value
 from dashboard.workspace import Workspace
 
-Style: TypeAlias = Literal["count", "plain", "share", "percent", "degrees", "length", "parameter", "result"]
+Style: TypeAlias = Literal[
+    "count", "plain", "share", "percent", "degrees", "length", "parameter", "result"
+]
 
 
 class Value(NamedTuple):

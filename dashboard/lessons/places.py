@@ -25,6 +25,7 @@ PLACES = {
     "estimates": Place("descent", "div:has(> #estimates)"),
     "fitted-curve": Place("descent", ".plot:has(#fitted-curve)"),
     "playback": Place("descent", ".card:has(.playback)"),
+    "player": Place("descent", ".player"),
     "traces": Place("descent", ".plot:has(#path-traces)"),
     "trial": Place("descent", ".plot:has(#path-samples)"),
     "residual-map": Place("descent", ".plot:has(#path-map)"),
