@@ -66,7 +66,9 @@ def fit(
         found = assess(outcome.problem, outcome.best, ~wild)
     accepted = outcome.stop_reason == "accepted"
     if not accepted:
-        found = replace(found, stderr={}, correlations={}, spread=None, warnings=[])
+        found = Uncertainty(
+            found.degrees_of_freedom, found.chi_squared, found.noise, on_bound=found.on_bound
+        )
 
     scene = problem.scene
     raw = outcome.problem.values_at(outcome.best)
@@ -94,6 +96,13 @@ def fit(
     caveat = ""
     if model_name == "closed-form" and found.stderr and object_paths(scene):
         caveat = " The errors leave out the closed form's own bias."
+    if solver == "descent" and found.stderr:
+        warnings.append(
+            "The error bars show the noise alone. The descent stops short of the minimum, and the "
+            "closed form widens every object, so the truth may lie far outside them."
+            if caveat
+            else "The error bars show the noise alone, not how far short the descent stopped."
+        )
     source: NoiseSource = "residuals" if weighted.sigma is None else "sigma"
     return FitResult(
         scene=scene,
@@ -140,6 +149,10 @@ def _check(
         raise InputError('The search has no settings. Leave them out, or use solver="descent".')
     if noise is not None and not (isinstance(noise, Real) and 0 < noise < math.inf):
         raise InputError("The noise is a standard deviation. Give a number above zero, or none.")
+    if not data.values.any():
+        raise InputError(
+            "Every value is zero, so there is nothing to fit. Check the data's columns."
+        )
     if not scene.unknowns:
         raise InputError(
             "The scene has no unknown, so there is nothing to fit. "
@@ -179,6 +192,7 @@ def _warnings(found: Uncertainty, unfelt: list[str], data: Measurement) -> list[
     warnings += [
         f"{path} ended on a bound, so it has no error bar. Widen its bounds, or make it known."
         for path in found.on_bound
+        if path not in found.undetermined
     ]
     return warnings
 

@@ -14,12 +14,13 @@ from coherence_core.arrays import Floats, Mask, Numbers
 from coherence_core.inversion.problem import AMPLITUDE, BACKGROUND, Problem
 from coherence_core.inversion.sensitivity import Spread, slopes_at
 from coherence_core.measurement import Points
+from coherence_core.models.exact import TOLERANCE
 from coherence_core.scene import value_range
 
 FALSE_ALARM = 1e-4  # how often noise alone may get a right scene refused
 NEGLIGIBLE = 1e-7  # of the data's size: a smaller misfit is rounding, not noise
 FAINTEST_EFFECT = 1e-5  # of the data's size: what finite differences can be trusted to show
-PRIOR_SHARE = 0.1
+PRIOR_SHARE = 0.02  # reached when one standard error is a seventh of the range
 DIFFERENCE_STEP = 1e-6  # of an unknown's range
 
 
@@ -74,10 +75,9 @@ def assess(problem: Problem, best: Floats, kept: Mask) -> Uncertainty:
     variances = 1 / ((strengths / judged) ** 2 + 1)
     from_prior = (directions**2 @ variances**2) / (directions**2 @ variances)
     found.undetermined = [p for p, s in zip(paths, from_prior, strict=True) if s > PRIOR_SHARE]
-    found.on_bound = [path for path in found.on_bound if path not in found.undetermined]
     if level is not None:
         root = ranges[:, None] * directions * np.sqrt(variances)
-        _record(found, Spread(steps, root * (max(level, 1e-16 * size) / judged)))
+        _record(found, Spread(steps, root * (max(level, TOLERANCE * size) / judged)))
     return found
 
 
@@ -145,10 +145,12 @@ def _record(found: Uncertainty, spread: Spread) -> None:
 
 def _range(problem: Problem, values: dict[str, float], path: str) -> float:
     """Return the width of the bounds, or for a linear unknown a generous width of its own."""
+    if path in problem.paths:
+        return float(problem.span[problem.paths.index(path)])
     lower, upper = value_range(problem.scene, path)
     peak = float(np.abs(problem.data.values).max()) or 1.0
     own = {AMPLITUDE: values[AMPLITUDE] or peak, BACKGROUND: max(peak, abs(values[BACKGROUND]))}
-    return min(upper - lower, 10 * own.get(path, np.inf))
+    return min(upper - lower, 10 * own[path])
 
 
 def _on_bound(problem: Problem, value: float, path: str) -> bool:

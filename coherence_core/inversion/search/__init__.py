@@ -15,6 +15,7 @@ from coherence_core.inversion.search.judge import AS_GOOD, Answer, Judge
 from coherence_core.inversion.search.lattice import movable_objects
 from coherence_core.inversion.search.levenberg import confined
 from coherence_core.inversion.search.rounds import Hunt
+from coherence_core.inversion.search.saturation import saturated_samples
 from coherence_core.inversion.search.seeds import mirrored
 from coherence_core.inversion.search.verdict import verdict
 from coherence_core.models import closed_form
@@ -25,9 +26,30 @@ MOST_FALSE_LEGS = 6
 
 def search(given: Problem, generator: np.random.Generator, progress: Progress) -> Outcome:
     """Return the best answer within the bounds, without the objects that the data can spare."""
-    whole = given
-    if given.model is not closed_form.coherence:
-        whole = given.using(model=guides.ExactWhereReachable())
+    outcome = _search(given, generator, progress)
+    clipped = saturated_samples(_reachable(outcome.problem), outcome.best)
+    if clipped is None:
+        return outcome
+    rest = given.on_samples(np.flatnonzero(~clipped))
+    outcome = _search(rest, generator, lambda share, words: progress(0.95, words))
+    wild = clipped.copy()
+    wild[~clipped] = outcome.wild
+    warning = (
+        f"The peak is flat, as if the detector was saturated, so its {clipped.sum()} samples were "
+        "left out of the fit. Measure again with less light to use them."
+    )
+    problem = given.using(weights=given.weights * ~wild).holding(outcome.problem.held)
+    return replace(outcome, problem=problem, wild=wild, warnings=[warning, *outcome.warnings])
+
+
+def _reachable(problem: Problem) -> Problem:
+    if problem.model is closed_form.coherence:
+        return problem
+    return problem.using(model=guides.ExactWhereReachable())
+
+
+def _search(given: Problem, generator: np.random.Generator, progress: Progress) -> Outcome:
+    whole = _reachable(given)
     judge = Judge(whole)
     hunt = _hunt(whole, generator, progress)
     answers = hunt.answers
@@ -44,7 +66,8 @@ def search(given: Problem, generator: np.random.Generator, progress: Progress) -
     best, absent = answers[0], []
     others = [Leg(answer.trail, "false minimum") for answer in answers[:0:-1]]
     legs = [*hunt.false_legs, *others][-MOST_FALSE_LEGS:]
-    while (dropped := without_one_object(judge, best)) is not None:
+    testable = judge.freedom > 0 and verdict(judge, best, hunt.starts, 0)[0]
+    while testable and (dropped := without_one_object(judge, best)) is not None:
         legs.append(Leg(widened(whole, best.problem, best.trail), "dropped an object"))
         absent.append(dropped[0])
         best = dropped[1]
@@ -55,7 +78,7 @@ def search(given: Problem, generator: np.random.Generator, progress: Progress) -
     ending = "accepted" if accepted else "best found"
     legs.append(Leg(widened(whole, best.problem, best.trail), ending))
     return Outcome(
-        best.problem.using(model=given.model),
+        best.tame.using(model=given.model),
         best.trial,
         "accepted" if accepted else "misfit",
         message,
@@ -105,12 +128,12 @@ def _rivals(judge: Judge, best: Answer, others: list[Answer]) -> list[dict[str, 
     problem = best.problem
     images = mirrored(problem, best.trial[None])
     if len(images):
-        costs = problem.using(weights=problem.weights * ~best.wild).cost(images)
+        costs = best.tame.cost(images)
         images = images[costs < judge.cost_within(best, 4 * AS_GOOD)]
     if len(images):
         others = judge.settle(problem, images, best.wild) + others
     return [
-        problem.values_at(other.trial)
+        other.tame.values_at(other.trial)
         for other in others
         if other.deviance < best.deviance + AS_GOOD or other.cost <= judge.negligible
     ]

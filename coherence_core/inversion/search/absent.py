@@ -15,7 +15,7 @@ from coherence_core.scene import object_paths, value_range
 from coherence_core.simulation import predict
 
 #: The χ² that an object must explain. Noise gives a spare one about 5, as it may sit anywhere.
-SUPPORT = 16.0
+SUPPORT = 14.0
 #: The χ² of an object that would pass that test 19 times in 20.
 SEEN = (SUPPORT**0.5 + 1.645) ** 2
 PLACES = 15
@@ -44,7 +44,7 @@ def without_one_object(judge: Judge, answer: Answer) -> tuple[str, Answer] | Non
 
 def _may_spare_one(answer: Answer, bar: float, slack: float) -> bool:
     """Whether the others could come anywhere near making up for some object: a quick first look."""
-    problem = answer.problem.using(weights=answer.problem.weights * ~answer.wild)
+    problem = answer.tame
     starts = [emptied(problem, answer.trial, gone) for gone in optional_objects(problem)]
     if not starts:
         return False
@@ -76,9 +76,9 @@ def half_width_limit(judge: Judge, answer: Answer, at: str, whole: Problem) -> f
     half-maximum of the beam, and in plain view. No data can limit an object in the dark, or one
     that touches another.
     """
-    problem, scene = answer.problem, whole.scene
+    problem, scene = answer.tame, whole.scene
     which = guides.some_samples(problem, MOST_SAMPLES, np.random.default_rng(0))
-    some = problem.using(weights=problem.weights * ~answer.wild).on_samples(which)
+    some = problem.on_samples(which)
     values = problem.values_at(answer.trial)
     noise = 1.0
     if not judge.knows_noise:

@@ -28,6 +28,11 @@ class Answer:
     deviance: float
     trail: Floats
 
+    @property
+    def tame(self) -> Problem:
+        """The problem with no weight on the wild samples."""
+        return self.problem.using(weights=self.problem.weights * ~self.wild)
+
 
 class Judge:
     """Settles trials on the final model, and scores them by their deviance.
@@ -80,7 +85,7 @@ class Judge:
         answers = []
         for index in np.flatnonzero(np.isfinite(found.costs)):
             answer = self._answer(problem, found, index, wild, found.trail(index))
-            if found.costs[index] <= 3 * found.costs.min():
+            if wild.any() or found.costs[index] <= 3 * found.costs.min():
                 answer = self._without_wild(answer)
             answers.append(answer)
         return sorted(answers, key=lambda answer: answer.deviance)

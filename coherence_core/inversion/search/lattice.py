@@ -53,6 +53,8 @@ def beam_search(
     for at in objects:
         trials[:, columns_of(problem, at)[1]] = 0
     for index in generator.permutation(len(objects)):
+        if not len(trials):  # no place within the bounds had a finite cost
+            break
         keep = max(2, -(-width // len(trials)))
         trials, scores = best_places(problem, trials, objects[index], keep, generator)
         trials = trials[np.argsort(scores)[:width]]
@@ -67,27 +69,31 @@ def best_places(
     trials = trials.copy()
     trials[:, own[1]] = 0
     edges = _lattice(problem, trials, at, generator)
-    # Each row is an edge, and the best partner is sought for it: left for right, or the reverse.
-    half_widths = (edges - edges[:, None]) * generator.choice([-0.5, 0.5])
+    half_widths = (edges - edges[:, None]) / 2  # rows are left edges, and columns right
     centers = (edges + edges[:, None]) / 2
     allowed = np.ones(centers.shape, bool)
     slack = (edges[1] - edges[0]) / 2
     for column, values in zip(own, (centers, half_widths), strict=True):
         allowed &= np.abs(values - np.clip(values, *_bounds(problem, column))) <= slack
     barred = np.where(allowed & (half_widths > 0), 0, np.inf).astype(np.float32)
+    # Each left edge gets its best right edge, or the reverse. A few trials can afford both.
+    sides = [1, -1] if len(trials) <= 3 else [int(generator.choice([1, -1]))]
+    tables = {side: np.ascontiguousarray(barred if side > 0 else barred.T) for side in sides}
 
     together = max(1, BLOCK // (len(edges) * max(len(edges) // 4, 4 * len(problem.data))))
     placed, expected = [], []
     for first in range(0, len(trials), together):
         some = trials[first : first + together]
         residuals, terms = _projected(problem, some, at, edges)
-        scores, partners = _best_partners(residuals, terms * np.sign(half_widths[0, 1]), barred)
-        owners, rows = _deepest_dips(scores, keep)
-        pairs = rows, partners[owners, rows]
-        placed.append(some[owners])
-        placed[-1][:, own] = np.column_stack([centers[pairs], half_widths[pairs]])
-        expected.append(scores[owners, rows])
-    return np.concatenate(placed), np.concatenate(expected)
+        for side in sides:
+            scores, partners = _best_partners(residuals, side * terms, tables[side])
+            owners, rows = _deepest_dips(scores, keep)
+            pairs = (rows, partners[owners, rows])[::side]
+            placed.append(some[owners])
+            placed[-1][:, own] = np.column_stack([centers[pairs], half_widths[pairs]])
+            expected.append(scores[owners, rows])
+    found, firsts = np.unique(np.concatenate(placed), axis=0, return_index=True)
+    return found, np.concatenate(expected)[firsts]
 
 
 def _bounds(problem: Problem, column: int) -> tuple[float, float]:
@@ -187,6 +193,7 @@ def _through_other_planes(problem: Problem, optics: Optics, plane: str, rays: Fl
 
 def _best_partners(residuals: Floats, terms: Floats, barred: Numbers) -> tuple[Floats, Indices]:
     """Return, for each trial and edge i, the least |r - term_i + term_j|² and its j."""
+    terms, residuals = np.nan_to_num(terms), np.nan_to_num(residuals)
     scale = np.abs(terms).max() or 1.0  # single precision is enough, once the size is near 1
     ends = (terms / scale).astype(np.float32)
     aims = ends - (residuals[:, None] / scale).astype(np.float32)

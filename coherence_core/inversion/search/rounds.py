@@ -22,6 +22,7 @@ EFFORTS = (1, 2, 3, 4, 6, 8, 12, 16)
 CHANCES = (0.04, 0.01, 3e-3, 1e-3)
 EXACT_WORK = 1e6  # Faddeeva values for each unknown, in a round of effort 1
 SAMPLES_PER_UNKNOWN = 32
+NEAR_MISS = 1e-3  # of the cost of predicting nothing
 
 
 @dataclass
@@ -45,14 +46,15 @@ class Hunt:
 
     def run(self, progress: Progress) -> None:
         """Search until the best answer explains the data, or more effort no longer improves it."""
-        fruitless = 0
+        fruitless, agreed = 0, False
         for index in range(len(EFFORTS)):
             progress(0.85 * (1 - 0.7**index), f"Searching, round {index + 1}")
             before = self.answers[0].deviance if self.answers else np.inf
             self.round(index)
             if self.answers:
                 fruitless = fruitless + 1 if self.answers[0].deviance > before - 1 else 0
-                if self._convincing(index) or fruitless >= self._patience():
+                agreed = self._agreed or (agreed and fruitless > 0)
+                if self._convincing(index) or fruitless >= self._patience(agreed):
                     return
 
     def round(self, index: int) -> None:
@@ -66,9 +68,9 @@ class Hunt:
             suggested = cheap.best(16)
             if self._suffices:
                 self._settle(cheap, wild)
-                if not self._exact or index < 3 or self._convincing(index):
+                if not self._exact or index not in (2, 4) or not self._near_miss(index):
                     return
-                effort = EFFORTS[index - 3]
+                effort = index // 2
             elif index == 0:  # its best minimum is often near enough
                 self._settle(cheap, wild, most=1)
                 if self._convincing(index):
@@ -79,18 +81,33 @@ class Hunt:
         self._settle(costly, wild)
 
     def _guide(self, index: int) -> tuple[Problem, float | None, Mask | None]:
-        """Return the samples for this round. Every other round distrusts those that fit worst."""
+        """Return the samples for this round. Later rounds allow for wild ones, in two ways.
+
+        Odd rounds distrust the samples that fit worst. But a wild sample with much pull may be
+        fitted well, by a wrong answer, so even rounds leave a few out whatever their fit.
+        """
         problem, softness, wild = self.problem, None, None
         if index % 2 and self.answers:
             best = self.answers[0]
             wild = best.wild
             typical = float(np.median(np.abs(best.errors * problem.weights)))
             softness = max(1.5 * typical, 1e-3 * (self.judge.whole / self.judge.numbers) ** 0.5)
+        elif index and self.answers and self._worth_leaving_out(self.answers[0]):
+            sizes = np.abs(problem.data.values * problem.weights)
+            order = np.argsort(-sizes) if index == 2 else self.generator.permutation(len(sizes))
+            wild = np.isin(np.arange(len(sizes)), order[: len(sizes) // (10 if index == 2 else 5)])
+        if wild is not None:
             problem = problem.using(weights=problem.weights * ~wild)
         count = round(SAMPLES_PER_UNKNOWN * (len(problem.paths) + 1) * EFFORTS[index] ** 0.5)
         if len(problem.data) > count:
             problem = problem.on_samples(guides.some_samples(problem, count, self.generator))
         return problem, softness, wild
+
+    def _worth_leaving_out(self, best: Answer) -> bool:
+        """Whether the fit is poor, with samples so few that one of them can mislead it."""
+        few = 10 <= len(self.problem.data) <= 8 * len(self.problem.paths)
+        poor = best.cost > 1e-4 * self.judge.whole and not self.judge.explains(best, FALSE_ALARM)
+        return few and poor and self.judge.freedom > self.judge.numbers / 2
 
     def _explore_closed_form(self, cheap: Exploration, effort: int) -> None:
         objects = len(movable_objects(cheap.guide))
@@ -180,9 +197,18 @@ class Hunt:
         earliest = 2 if best.wild.any() else 0 if self.judge.is_sharp(best) else 1
         return index >= earliest and self.judge.explains(best, chance)
 
-    def _patience(self) -> int:
+    def _near_miss(self, index: int) -> bool:
+        """Whether the misfit that is left could be the closed form's doing."""
+        if not self.answers:
+            return True
+        best = self.answers[0]
+        if self._convincing(index) or best.cost > NEAR_MISS * self.judge.whole:
+            return False
+        return self.judge.knows_noise or not self.judge.is_sharp(best) or not self._agreed
+
+    def _patience(self, agreed: bool) -> int:
         """Return how many rounds in a row may bring nothing before the search gives up."""
         unknowns = len(self.problem.paths)
         if self.judge.knows_noise and not self.judge.explains(self.answers[0], FALSE_ALARM):
             return 3 + (unknowns > 2) + 2 * (unknowns > 4)
-        return 1 + (unknowns > 3) + (unknowns > 5) + 2 * (not self._agreed)
+        return 1 + (unknowns > 3) + (unknowns > 5) + 2 * (not agreed)

@@ -8,6 +8,7 @@ from coherence_core.models import closed_form
 
 SUSPICIOUS = 0.05  # of the data's size, left unexplained where nothing says how large the noise is
 HOPELESS = 0.5
+PLAIN_SIGNAL = 50.0  # in units of χ²
 
 
 def verdict(judge: Judge, best: Answer, starts: int, dropped: int) -> tuple[bool, str, list[str]]:
@@ -41,9 +42,12 @@ def verdict(judge: Judge, best: Answer, starts: int, dropped: int) -> tuple[bool
         values = values - min(values.min(), values.mean() - values.std())
     share = float(np.sqrt(best.cost / max(np.vdot(values, values).real, judge.negligible)))
     residuals = best.errors * ~best.wild
-    if share > HOPELESS and correlation_length(residuals, problem.data.points) > 1:
-        message = f"This scene leaves {share:.0%} of the data unexplained, and not as noise would."
-        return False, f"{message} {advice}.", warnings
+    if share > HOPELESS:
+        # Noise can be this large, but then it has no pattern and the fit still stands out from it.
+        explained = (share**-2 - 1) * judge.freedom_of(best)
+        if explained < PLAIN_SIGNAL or correlation_length(residuals, problem.data.points) > 1:
+            size = "its whole size or more" if share > 0.99 else f"{share:.0%} of its size"
+            return False, f"This scene misses the data by {size}. {advice}.", warnings
     if share > SUSPICIOUS:
         warnings.append(
             f"The fit misses the data by {share:.0%} of its size, and no sigma says whether that "
