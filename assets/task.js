@@ -36,7 +36,11 @@
     }
 
     get onPage() {
-      return Boolean(window.dash_component_api.getLayout(this.id("output")));
+      try {
+        return Boolean(window.dash_component_api.getLayout(this.id("output")));
+      } catch {
+        return false; // Dash throws for an id that is not in the layout
+      }
     }
 
     later(name, delay, action) {
@@ -63,7 +67,8 @@
       if (!this.onPage) return this.stop({ state: "idle" });
       this.watch();
       const queued = status.place === 1 ? "next in line" : `number ${status.place} in line`;
-      this.tell(status.place ? `Waiting: ${queued}.` : status.words, status.place ? null : status.share);
+      if (status.place) this.tell(`Waiting: ${queued}.`);
+      else this.tell(status.words, status.share);
     }
 
     reply(reply) {
@@ -98,7 +103,6 @@
           await lab.uploads.ensure(answer.missing);
           answer = await question();
         }
-        wanted.unreachableSince = null;
       } catch (error) {
         answer = { failure: error.message, passing: error.passing };
       }
@@ -112,12 +116,13 @@
     }
 
     receive(wanted, answer) {
+      wanted.unreachableSince = answer.passing ? (wanted.unreachableSince ?? Date.now()) : null;
       if ("value" in answer) {
         this.deliver(wanted, answer.value);
         this.stop({ state: "idle" });
       } else if (answer.job) {
         this.startJob(answer.job);
-      } else if (answer.passing && Date.now() - (wanted.unreachableSince ??= Date.now()) < RECONNECT_FOR) {
+      } else if (answer.passing && Date.now() - wanted.unreachableSince < RECONNECT_FOR) {
         this.tell("Reconnecting to the server…");
         this.later("ask", RECONNECT_EVERY, () => this.ask());
       } else if (answer.failure === undefined && ++wanted.losses <= MOST_LOSSES) {
@@ -128,7 +133,8 @@
     }
 
     deliver({ request }, value) {
-      if (this.onPage) window.dash_clientside.set_props(this.id("output"), { data: { request, value } });
+      if (!this.onPage) return;
+      window.dash_clientside.set_props(this.id("output"), { data: { request, value } });
     }
 
     // The background callback.

@@ -1,4 +1,7 @@
-"""The largest sizes that the server accepts from a browser. The command line has no such limits."""
+"""The largest sizes that the server accepts from a browser.
+
+The readers in `dashboard.files` limit what is inside a file, for the command line too.
+"""
 
 from typing import NamedTuple
 
@@ -18,9 +21,7 @@ class Limit(NamedTuple):
 _FEWER = "Ask for fewer, or use the command line, which has no such limit."
 
 LIMITS = {
-    "samples": Limit(1_000_000, "samples in a file", "Crop or thin the file."),
     "simulated samples": Limit(20_000, "simulated samples", _FEWER),
-    "grid": Limit(400, "points along a side of a map", "Choose a coarser map."),
     "planes": Limit(6, "planes", _FEWER),
     "objects": Limit(24, "objects", _FEWER),
     "starts": Limit(10_000, "starts", _FEWER),

@@ -6,7 +6,6 @@ once if the request is quick. Only otherwise does the browser start a Dash backg
 """
 
 import json
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,18 +18,14 @@ from coherence_core.errors import InputError
 from dashboard.jobs import answers, queue, storage, uploads
 from dashboard.jobs.answers import Compute, Progress, Request
 from dashboard.jobs.cache import key_of
+from dashboard.jobs.turns import quick_turn
 
 # Dash fixes a callback's polling interval, so each task has one callback for each pace.
 POLL_MILLISECONDS = {"brisk": 120, "patient": 1000}
 CROWD = 8  # with this many browsers polling, newcomers are patient
 QUICK_SECONDS = 2.0  # a quick request that takes longer becomes a job
-QUICK_WAIT_SECONDS = 0.5
 
 TASKS: dict[str, "Task"] = {}
-
-# A web process computes one quick request at a time. A crowd overflows into the queue.
-_quick_turn = threading.Lock()
-_quick_seats = threading.Semaphore(4)  # so that waiting for a turn cannot use up the threads
 
 
 class Task:
@@ -83,8 +78,10 @@ class Task:
         try:
             if lacking := uploads.missing(request.get("uploads") or []):
                 return orjson.dumps({"missing": lacking})
-            if self._quick and self._quick(request) and (answer := self._at_once(entry, request)):
-                return answer
+            if self._quick:
+                with quick_turn() as taken:  # without a turn, the request overflows into the queue
+                    if taken and self._quick(request) and (answer := self._at_once(entry, request)):
+                        return answer
         except uploads.MissingUpload:
             return answers.AGAIN
         except InputError as error:
@@ -92,8 +89,8 @@ class Task:
         return orjson.dumps({"job": "brisk" if queue.look().tickets() < CROWD else "patient"})
 
     def _at_once(self, entry: str, request: Request) -> bytes | None:
-        if not _take_quick_turn():
-            return None
+        if answer := storage.current().get(entry):  # computed while this one waited its turn
+            return answer
         deadline = time.monotonic() + QUICK_SECONDS
 
         def progress(share: float, words: str = "") -> None:
@@ -101,17 +98,13 @@ class Task:
                 raise answers.Interrupted
 
         try:
-            if answer := storage.current().get(entry):  # computed while this one waited
-                return answer
             answer = answers.answer_of(self.name, lambda: self._compute(request, progress))
-            if answers.is_value(answer):
-                with suppress(storage.StorageError):
-                    storage.current().put(entry, answer)
-            return answer
         except answers.Interrupted:
             return None
-        finally:
-            _quick_turn.release()
+        if answers.is_value(answer):
+            with suppress(storage.StorageError):
+                storage.current().put(entry, answer)
+        return answer
 
     def _id(self, part: str) -> str:
         return f"{self.name}-task-{part}"
@@ -137,12 +130,3 @@ class Task:
                 Input(self._id(event), "data"),
                 prevent_initial_call=event != "request",
             )
-
-
-def _take_quick_turn() -> bool:
-    if not _quick_seats.acquire(blocking=False):
-        return False
-    try:
-        return _quick_turn.acquire(timeout=QUICK_WAIT_SECONDS)
-    finally:
-        _quick_seats.release()

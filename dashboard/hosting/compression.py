@@ -1,10 +1,9 @@
-"""Compress responses. The large scripts are compressed once, not once for each visitor."""
+"""Compress responses. What is the same for every visitor is built and compressed only once."""
 
 import gzip
 import mimetypes
-import pkgutil
 import threading
-from functools import cache
+from typing import NamedTuple
 
 import flask
 from dash import Dash
@@ -12,41 +11,60 @@ from dash.fingerprint import check_fingerprint
 from flask_compress import Compress
 
 YEAR = 365 * 24 * 3600
+FIXED_ROUTES = ("/_dash-layout", "/_dash-dependencies")
 
-_packing = threading.Lock()
+
+class Packed(NamedTuple):
+    """A response's compressed body and its type."""
+
+    content: bytes
+    content_type: str
 
 
 def install(app: Dash) -> None:
-    """Compress an app's responses."""
+    """Compress an app's responses. Its layout must not depend on the visitor."""
     server: flask.Flask = app.server
     server.config.update(
-        COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=1, COMPRESS_ZSTD_LEVEL=1
+        COMPRESS_ALGORITHM=["zstd", "gzip"],
+        COMPRESS_ALGORITHM_STREAMING=["zstd", "deflate"],
+        COMPRESS_LEVEL=1,
+        COMPRESS_ZSTD_LEVEL=1,
     )
     Compress(server)
     mimetypes.add_type("text/javascript", ".js")  # the Windows registry can say text/plain
     mimetypes.add_type("text/css", ".css")
+    kept: dict[str, Packed] = {}
+    packing = threading.Lock()
 
     @server.before_request
-    def packed_script() -> flask.Response | None:
-        arguments = flask.request.view_args or {}
-        if "fingerprinted_path" not in arguments or not flask.request.accept_encodings["gzip"]:
+    def packed_once() -> flask.Response | None:
+        request = flask.request
+        name, is_versioned = _fixed_name(request)
+        if name is None or request.method != "GET" or not request.accept_encodings["gzip"]:
             return None
-        package = arguments["package_name"]
-        path, is_versioned = check_fingerprint(arguments["fingerprinted_path"])
-        if not path.endswith(".js") or path not in app.registered_paths.get(package, ()):
-            return None
-        with _packing:
-            content = _packed(package, path)
-        response = flask.Response(content, mimetype="text/javascript")
+        if name not in kept:
+            with packing:
+                if name not in kept:
+                    plain = server.make_response(server.dispatch_request())
+                    if plain.status_code != 200:
+                        return plain
+                    content = gzip.compress(plain.get_data(), compresslevel=6, mtime=0)
+                    kept[name] = Packed(content, plain.content_type)
+        content, content_type = kept[name]
+        response = flask.Response(content, content_type=content_type)
         response.headers.update({"Content-Encoding": "gzip", "Vary": "Accept-Encoding"})
         if is_versioned:
             response.cache_control.max_age = YEAR
         else:
             response.set_etag(content[-8:].hex())  # gzip ends with a checksum and the length
-            response.make_conditional(flask.request)
+            response.make_conditional(request)
         return response
 
 
-@cache
-def _packed(package: str, path: str) -> bytes:
-    return gzip.compress(pkgutil.get_data(package, path) or b"", compresslevel=6, mtime=0)
+def _fixed_name(request: flask.Request) -> tuple[str | None, bool]:
+    """Return the name of what is asked for, if it never changes, and if its URL has a version."""
+    arguments = request.view_args or {}
+    if "fingerprinted_path" in arguments:
+        path, is_versioned = check_fingerprint(arguments["fingerprinted_path"])
+        return f"{arguments['package_name']}/{path}", is_versioned
+    return (request.path if request.path in FIXED_ROUTES else None), False
