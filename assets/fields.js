@@ -93,14 +93,13 @@
       label && h(control === "buttons" ? "span" : "label", { className: "label", htmlFor: control === "buttons" ? undefined : id }, label),
       h(CONTROLS[control], { ...props, value, change, shared }),
       h("span", { className: "help", id: `${id}-help` }, help),
-      fault && !props.quiet && h("p", { className: "problem", role: "alert" }, explain(fault, value)),
+      fault && !props.quiet && h("p", { className: "problem", role: "alert" }, explain(fault)),
     );
   };
 
   // The server speaks of scene files; in a form the fix is simpler.
-  function explain(fault, value) {
-    const typed = typeof value === "string" && /must be a (whole )?number/.test(fault);
-    if (!typed && !fault.includes(" is text.")) return fault;
+  function explain(fault) {
+    if (!/must be a number\.| is text\./.test(fault)) return fault;
     return "Type a plain number, with a point for decimals and no unit.";
   }
 

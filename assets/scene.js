@@ -94,7 +94,7 @@
       return holdsMore ? unknowns(entry, `${at}${name}.`) : [at + name];
     });
 
-  lab.scene = { parts, length, move, unknowns };
+  lab.scene = { read, parts, length, move, unknowns };
 
   /** The scene with every number blanked: all that the form's layout depends on. */
   lab.shapeOf = function (scene) {

@@ -68,6 +68,13 @@
     return Array.from({ length: Math.floor(reach / step) + 1 }, (_, i) => i * step);
   }
 
+  /** Roughly the colour of the light; red for all that the eye cannot see. */
+  function colourOf(scene) {
+    const nanometres = 1e9 * lab.scene.read(scene, "source.wavelength").value;
+    const hue = nanometres > 380 && nanometres < 620 ? Math.min(1.35 * (620 - nanometres), 275) : 3;
+    return `hsl(${hue} 80% 52%)`;
+  }
+
   const polygon = (points) => points.map((point) => point.join(",")).join(" ");
 
   function Beam({ light, view }) {
@@ -119,6 +126,7 @@
     return h(
       "g",
       null,
+      h("rect", { className: "shade", x, y: top, width: Math.max(view.x(0) - x - 2, 0), height: bottom - top, fillOpacity: 1 - (plane.clear || 0) }),
       h("rect", { className: "screen", x: x - 3, y: top, width: 6, height: bottom - top, opacity: 1 - (plane.clear || 0) }),
       h(
         "g",
@@ -239,7 +247,7 @@
       { ref: box, className: "side-view", style: { height: HEIGHT } },
       h(
         "svg",
-        { width, height: HEIGHT, role: "group", "aria-label": "Side view of the bench, with distances from the detector" },
+        { width, height: HEIGHT, style: { "--beam": colourOf(scene) }, role: "group", "aria-label": "Side view of the bench, with distances from the detector" },
         h(Beam, { light: moving ?? light, view }),
         h(Frame, { scene, view, width }),
         (held || width > 480) && h("text", { className: "tick", x: width / 2, y: held && width <= 480 ? 40 : 15, textAnchor: "middle" }, words),

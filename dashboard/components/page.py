@@ -43,8 +43,8 @@ class Live:
     """Results that are computed again whenever the workspace's `sections` change.
 
     `compute(workspace, progress)` returns the updates to apply. It runs in the background unless
-    `quick(workspace)` says that it is cheap. It waits for the results named by `after`, and runs
-    only while the workspace holds something true at the path `wanted`, or a value `among` those.
+    `quick(workspace)` says that it is cheap. It waits for the results named by `after`. It runs
+    only while the workspace holds, at the path `wanted`, something true or one of `among`.
     """
 
     def __init__(

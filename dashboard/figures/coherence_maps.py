@@ -64,6 +64,7 @@ def map_figure(
 def sample_markers(samples: Points, rotated: bool, x_scale: float, y_scale: float) -> style.Trace:
     """Return the sample points, thinned if they are many, as markers for a map."""
     few = samples[:: -(-len(samples) // MOST_MARKERS)]
+    rim, dense = {"color": "#1c2433", "width": 1}, {"color": "#fff", "size": 2.5}
     across, up = (few.y1, few.y2) if rotated else (few.x1, few.x2)
     return {
         "type": "scatter",
@@ -71,7 +72,7 @@ def sample_markers(samples: Points, rotated: bool, x_scale: float, y_scale: floa
         "name": "Sample points",
         "x": across / x_scale,
         "y": up / y_scale,
-        "marker": {"color": "#fff", "size": 6, "line": {"color": "#1c2433", "width": 1}},
+        "marker": {"color": "#fff", "size": 6, "line": rim} if len(few) <= 40 else dense,
         "hoverinfo": "skip",
     }
 

@@ -57,7 +57,7 @@ def main():
         for apart in (0, 30, 60, 120):
             page.mouse.move(*pixel_of(page, "map-detector", -1, apart))
             film.shoot(450)
-        page.get_by_role("button", name="Reset").click()
+        page.get_by_role("button", name="Reset", exact=True).click()
         page.evaluate("() => lab.workspace.set('sampling.noise', 1e-3)")
         go_to(page, "Descent")
         film.shoot(1500)

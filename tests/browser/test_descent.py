@@ -13,7 +13,9 @@ COLOUR_ON_TRUTH = """() => {
     const corner = canvas.getBoundingClientRect();
     const truth = frame.querySelector('.scatterlayer .point').getBoundingClientRect();
     const [x, y] = [truth.x + truth.width / 2 - corner.x, truth.y + truth.height / 2 - corner.y];
-    return [...canvas.getContext('2d').getImageData(x, y, 1, 1).data];
+    const copy = new OffscreenCanvas(1, 1).getContext('2d');
+    copy.drawImage(canvas, -Math.round(x), -Math.round(y));
+    return [...copy.getImageData(0, 0, 1, 1).data];
 }"""
 ORANGE = [0xE8, 0x65, 0x0D, 255]
 

@@ -132,7 +132,7 @@ def test_keys_move_the_object_and_undo_redo_and_reset_cover_it(page):
     moved = strip(page)
     assert moved[0] > -1.3e-3
     for name, expected in (("Undo", -1.5e-3), ("Redo", moved[0]), ("Reset", -1.5e-3)):
-        page.get_by_role("button", name=name).click()
+        page.get_by_role("button", name=name, exact=True).click()
         assert strip(page)[0] == expected
 
 

@@ -4,7 +4,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.components.browser import LabComponent
-from dashboard.components.fields import choice
 from dashboard.components.page import card, page
 from dashboard.components.plot import plot
 from dashboard.pages.descent.answer import ANSWER
@@ -15,19 +14,10 @@ from dashboard.pages.descent.path import PATH
 
 def layout() -> Component:
     """Return the page."""
-    parts = choice(
-        "view.fit.polar",
-        "",
-        "How the fitted curve shows complex data.",
-        {True: "Modulus, phase", False: "Real, imaginary"},
-        buttons=True,
-        default=True,
-        name="Parts of the fitted curve",
-    )
     estimates = html.Div([html.Div(id="estimates"), html.Div(id="fit-notes")])
     curve = plot("fitted-curve", "The fitted curve over the data", height=232)
     answer = card(
-        html.Div([html.Div(id="headline", role="status"), parts], className="answer-head"),
+        html.Div(id="headline", role="status"),
         html.Div([estimates, curve], className="answer"),
     )
     plots = [

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from coherence_core import FitResult, InputError
 from coherence_core.inversion.outcome import Progress
+from coherence_core.scene import value_range
 from dashboard.analysis import FIT_SECTIONS, fitted, truth
 from dashboard.components.fields import button, fold
 from dashboard.components.page import Live, Updates
@@ -46,7 +47,7 @@ def show_answer(workspace: Workspace, progress: Progress) -> Updates:
     return {
         "headline": {"children": _headline(workspace, result)},
         "estimates": {"children": _estimates(result, other, truth(workspace))},
-        "fit-notes": {"children": _notes(result)},
+        "fit-notes": {"children": [*_out_of_bounds(workspace), *_notes(result)]},
         "fit-details": {"children": _details(result)},
         **plotted("fitted-curve", fitted_curve(result, polar=view.polar, other=other), summary),
     }
@@ -113,6 +114,20 @@ def _estimates(result: FitResult, other: FitResult | None, true: Mapping[str, fl
     return table("Estimates", ["Unknown", *titles, *["Truth"] * bool(true)], rows)
 
 
+def _out_of_bounds(workspace: Workspace) -> list[Component]:
+    """Tell a user who simulates that no solver can find a truth outside its bounds."""
+    scene, true = workspace.scene, truth(workspace)
+    ranges = {path: value_range(scene, path) for path in scene.unknowns if path in true}
+    return notes(
+        [
+            f"{parameter_name(scene, path)} is simulated outside its bounds, where no solver "
+            "looks. Widen them on the Scene page."
+            for path, (low, high) in ranges.items()
+            if not low <= true[path] <= high
+        ]
+    )
+
+
 def _notes(result: FitResult) -> list[Component]:
     limits = [
         f"Object {object_letter(result.scene, path)} is absent: wider than "
@@ -130,8 +145,9 @@ def _notes(result: FitResult) -> list[Component]:
     facts = f"{result.solver.capitalize()} on the {result.model.replace('-', ' ')} model"
     facts += f", {len(result.data):,} samples, {result.seconds:.2g} s."
     if result.noise_source and any(one.stderr for one in result.parameters.values()):
-        source = _NOISE_SOURCES[result.noise_source]
-        facts += f" Each ± is one standard error, for noise {result.noise:.2g} from {source}."
+        shown = any("±" in estimate_text(result, path) for path in result.parameters)
+        facts += " Each ± is one standard error" if shown else " The errors are too small to show"
+        facts += f", for noise {result.noise:.2g} from {_NOISE_SOURCES[result.noise_source]}."
     failure = [] if result.accepted else [in_words(result, result.message)]
     warnings = [in_words(result, warning) for warning in result.warnings]
     return [

@@ -31,6 +31,15 @@ def controls() -> list[Component]:
     solvers = {"search": "Search", "descent": "The paper's descent"}
     models = {None: "The solver's own", "exact": "Exact", "closed-form": "Closed form"}
     sources = {"simulated": "Simulated", "uploaded": "Uploaded"}
+    parts = choice(
+        "view.fit.polar",
+        "",
+        "How the fitted curve shows complex data.",
+        {True: "Modulus, phase", False: "Real, imaginary"},
+        buttons=True,
+        default=True,
+        name="Parts of the fitted curve",
+    )
     return [
         fold(
             "Solver",
@@ -55,7 +64,7 @@ def controls() -> list[Component]:
                 negate=True,
             ),
             number(
-                "solver.every", "Use every nth sample", "1 uses all. The paper's experiment uses 5."
+                "solver.every", "Every nth sample", "1 uses all. The paper's experiment uses 5."
             ),
             number(
                 "solver.noise",
@@ -73,7 +82,7 @@ def controls() -> list[Component]:
             open=True,
         ),
         when("solver.name", ["descent"], _descent_settings()),
-        fold("Residual map", html.Div(id="map-choices", className="stack"), open=True),
+        fold("Plots", parts, html.Div(id="map-choices", className="stack"), open=True),
         html.Div(id="fit-details"),
         dcc.Store("descent-unknowns"),
     ]
@@ -138,9 +147,15 @@ def draw_choices(given: dict[str, Any] | None) -> tuple[list[Component], list[Co
         )
         for path, name in names.items()
     ]
-    hint = "Point at the map to see that trial over the data. Click it to start a descent there."
+    hint = "Point at the residual map to see that trial. Click it to start a descent there."
     axes = [
-        choice(f"view.path.{side}", side.capitalize(), "An unknown to map.", names, default=path)
+        choice(
+            f"view.path.{side}",
+            f"Map {side}",
+            "An unknown of the residual map.",
+            names,
+            default=path,
+        )
         for side, path in zip(("across", "up"), map_axes(scene, None, None) or (), strict=False)
     ]
     return starts, [*(axes if len(names) > 2 else []), *notes([hint], "hint")]

@@ -61,7 +61,7 @@ def show_path(workspace: Workspace, progress: Progress) -> Updates:
     updates = {
         **plotted("path-traces", traces_figure(result, frames, true), story),
         **plotted("path-samples", samples_figure(result, frames), shares),
-        **_map(workspace, result),
+        **_map(workspace, result, frames.model),
         "player": {"frames": frames_for_browser(result, frames)},
     }
     updates["path-traces"]["style"] = {
@@ -73,7 +73,7 @@ def show_path(workspace: Workspace, progress: Progress) -> Updates:
 PATH = Live("path", show_path, [*FIT_SECTIONS, "view.path"], after=ANSWER)
 
 
-def _map(workspace: Workspace, result: FitResult) -> Updates:
+def _map(workspace: Workspace, result: FitResult, frames_model: str) -> Updates:
     view, scene = workspace.view_of("path", PathView), result.scene
     if (paths := map_axes(scene, view.across, view.up)) is None:
         words = "A residual map needs two unknowns"
@@ -86,7 +86,8 @@ def _map(workspace: Workspace, result: FitResult) -> Updates:
     if len(scanned_unknowns(scene)) > 2:
         hints.append("The map holds the other unknowns at their estimates.")
     if found.model != result.model:
-        hints.append("The map is drawn with the closed form, for speed.")
+        what = "The map is" if frames_model == result.model else "The map and the residuals are"
+        hints.append(f"{what} drawn with the closed form, for speed.")
     summary = f"The mean squared residual between the bounds of: {names}. Dark is a good fit."
     return plotted("path-map", figure, summary) | {
         "path-note": {"children": notes([" ".join(hints)] if hints else [], "hint")}

@@ -23,8 +23,8 @@ def show_validity(workspace: Workspace, _: Progress) -> Updates:
     scene, found = workspace.scene, closed_form_conditions(workspace.scene)
     narrowest = found.narrowest_over_coherence
     sentences = (
-        f"The beam is {_figure(found.width_over_coherence)} coherence widths across (over 100 is "
-        f"wanted), and a coherence width is {_figure(found.coherence_over_wavelength)} "
+        f"The beam is {_figure(found.width_over_coherence)}× as wide as its coherence (over 100 is "
+        f"wanted), and the coherence spans {_figure(found.coherence_over_wavelength)} "
         "wavelengths (over 10).",
         f"The light on all edges adds up to {found.edge_brightness:.2g} times the peak (under 4).",
         f"The narrowest gap between edges is {_figure(narrowest)} coherence widths (over 3)."
