@@ -72,7 +72,7 @@ def _search(given: Problem, generator: np.random.Generator, progress: Progress) 
         absent.append(dropped[0])
         best = dropped[1]
         answers = [best]
-    best = _untangled(best)
+    best = _untangled(judge.refine(best))
     answers = [_untangled(answer) for answer in answers]
     accepted, message, warnings = verdict(judge, best, hunt.starts, len(absent))
     ending = "accepted" if accepted else "best found"

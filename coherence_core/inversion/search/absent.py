@@ -121,7 +121,8 @@ def _places_in_view(whole: Problem, values: dict[str, float], at: str) -> Floats
     if f"{at}.center" not in whole.paths:
         lower = upper = values[f"{at}.center"]
     lit = 1.1774 * beam_width(at)
-    centers = np.linspace(*np.clip([-lit, lit], lower, upper), 4 * PLACES)
+    first, last = np.clip([-lit, lit], lower, upper)
+    centers = np.linspace(first, last, 4 * PLACES)
     clear = np.ones(len(centers), bool)
     for other in object_paths(whole.scene):
         if half_width := values[f"{other}.half_width"]:

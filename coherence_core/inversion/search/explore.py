@@ -156,7 +156,8 @@ class Exploration:
             np.sum(guide.weigh(guide.data.values) ** 2)
         )
         same = (apart < 1e-4) | (same_curve & ((apart < 0.01) | ~leading))
-        kept, left = [], np.ones(len(finds), bool)
+        kept: list[Find] = []
+        left = np.ones(len(finds), bool)
         while left.any() and len(kept) < POOL:
             index = int(left.argmax())
             kept.append(finds[index])

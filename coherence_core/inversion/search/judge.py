@@ -6,12 +6,13 @@ import numpy as np
 
 from coherence_core.arrays import Floats, Mask, Numbers
 from coherence_core.inversion.problem import Problem
-from coherence_core.inversion.search.levenberg import Minima, minimise
+from coherence_core.inversion.search.levenberg import Minima, minimise, promised
 from coherence_core.inversion.search.wild import find_wild
 from coherence_core.inversion.uncertainty import NEGLIGIBLE, highest_chi_squared
 
 WILD_PENALTY = 14.0  # in units of χ², for each sample set aside
 SHARP = 150.0  # the range of each unknown over its error, with the others held
+COARSE, FINE = 0.3, 1e-4  # the χ² that a candidate, and the final answer, may yet have to gain
 AS_GOOD = 9.0  # an answer within this much χ² of the best is a rival to it
 
 
@@ -81,14 +82,27 @@ class Judge:
     ) -> list[Answer]:
         """Return the minima below `starts`, best first, each with its wild samples set aside."""
         wild = np.zeros(len(problem.data), bool) if wild is None else wild
-        found = self._minimise(problem, starts, wild, bar)
+        found = self._minimise(problem, starts, wild, bar, COARSE)
         answers = []
-        for index in np.flatnonzero(np.isfinite(found.costs)):
+        for index in np.flatnonzero(np.isfinite(found.costs)).tolist():
             answer = self._answer(problem, found, index, wild, found.trail(index))
             if wild.any() or found.costs[index] <= 3 * found.costs.min():
                 answer = self._without_wild(answer)
             answers.append(answer)
         return sorted(answers, key=lambda answer: answer.deviance)
+
+    def refine(self, answer: Answer) -> Answer:
+        """Take the last small steps, which are not worth taking for every candidate."""
+        known = answer.errors[None], answer.slopes[None]
+        gain = answer.cost - promised(answer.tame, answer.trial[None], known)[0]
+        if not gain > FINE / self.numbers * answer.cost + 1e-4 * self.negligible:
+            return answer
+        return self._continued(answer, answer.wild, FINE)
+
+    def _continued(self, answer: Answer, wild: Mask, closeness: float) -> Answer:
+        found = self._minimise(answer.problem, answer.trial[None], wild, np.inf, closeness)
+        trail = np.vstack([answer.trail, found.trail(0)[1:]])
+        return self._answer(answer.problem, found, 0, wild, trail)
 
     def _without_wild(self, answer: Answer) -> Answer:
         problem = answer.problem
@@ -96,17 +110,17 @@ class Judge:
             wild = find_wild(problem, answer.errors, answer.slopes)
             if np.array_equal(wild, answer.wild):
                 break
-            found = self._minimise(problem, answer.trial[None], wild, np.inf)
-            trail = np.vstack([answer.trail, found.trail(0)[1:]])
-            answer = self._answer(problem, found, 0, wild, trail)
+            answer = self._continued(answer, wild, COARSE)
         return answer
 
-    def _minimise(self, problem: Problem, starts: Floats, wild: Mask, bar: float) -> Minima:
+    def _minimise(
+        self, problem: Problem, starts: Floats, wild: Mask, bar: float, closeness: float
+    ) -> Minima:
         return minimise(
             problem.using(weights=problem.weights * ~wild),
             starts,
             steps=60,
-            tolerance=1e-3 / self.numbers,
+            tolerance=closeness / self.numbers,
             floor=1e-4 * self.negligible,
             bar=bar,
             margin=3.0,

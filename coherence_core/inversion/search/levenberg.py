@@ -97,9 +97,15 @@ def minimise(
     return Minima(trials, costs, errors, slopes, np.array(trails))
 
 
-def promised(problem: Problem, trials: Floats) -> Floats:
-    """Return the cost that each trial would fall to if the model were linear."""
-    costs, normal, gradient = _quadratic(problem, *problem.errors_and_slopes(trials), None)
+def promised(
+    problem: Problem, trials: Floats, known: tuple[Numbers, Numbers] | None = None
+) -> Floats:
+    """Return the cost that each trial would fall to if the model were linear.
+
+    `known` holds the trials' errors and slopes, if they are at hand.
+    """
+    errors, slopes = known or problem.errors_and_slopes(trials)
+    costs, normal, gradient = _quadratic(problem, errors, slopes, None)
     scales, undamped = np.einsum("tuu->tu", normal), np.full(len(trials), 1e-9)
     return costs - _step(problem, trials, normal, gradient, scales, undamped)[1]
 

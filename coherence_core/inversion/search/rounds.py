@@ -204,7 +204,10 @@ class Hunt:
         best = self.answers[0]
         if self._convincing(index) or best.cost > NEAR_MISS * self.judge.whole:
             return False
-        return self.judge.knows_noise or not self.judge.is_sharp(best) or not self._agreed
+        if len(self.problem.scene.planes) == 1:
+            return self.judge.knows_noise and index > 2
+        # The closed form cannot see an edge that lies in another plane's shadow.
+        return self.judge.knows_noise or not (self._agreed and self.judge.is_sharp(best))
 
     def _patience(self, agreed: bool) -> int:
         """Return how many rounds in a row may bring nothing before the search gives up."""

@@ -40,7 +40,7 @@ def verdict(judge: Judge, best: Answer, starts: int, dropped: int) -> tuple[bool
     values = problem.data.values[~best.wild]
     if problem.data.quantity == "intensity":  # a background explains nothing
         values = values - min(values.min(), values.mean() - values.std())
-    share = float(np.sqrt(best.cost / max(np.vdot(values, values).real, judge.negligible)))
+    share = float(np.sqrt(best.cost / max(float(np.vdot(values, values).real), judge.negligible)))
     residuals = best.errors * ~best.wild
     if share > HOPELESS:
         # Noise can be this large, but then it has no pattern and the fit still stands out from it.
