@@ -5,6 +5,7 @@
   const sending = lab.signal(null); // the name of the file on its way
   const dragging = lab.signal(false);
   let turn = Promise.resolve();
+  let unread = []; // the files of the newest request
 
   /** Show a file, or with null the simulated data, and make it the data to invert. */
   function choose(next, index) {
@@ -63,7 +64,6 @@
     const asked = { files: all, held: lab.workspace.get().data.files.length };
     lab.errand("open-files", { asked, uploads: all.map((file) => file.hash) }, (found) => adopt(found, faults));
   }
-  let unread = [];
 
   function receive(files) {
     const given = [...files];

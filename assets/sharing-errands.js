@@ -6,7 +6,8 @@
   /** Run an errand and call `then(answer)`. A refusal shows as a notice, and calls `refused`. */
   lab.errand = function (name, request, then, refused = () => {}) {
     waiting.set(JSON.stringify([name, request]), { then, refused });
-    lab.task(name).request(request);
+    lab.setProps(`${name}-task-request`, { data: request }); // else Dash's first call could withdraw it
+    lab.task(name).request(request); // the same request again is no change to the store
   };
 
   lab.errand.answered = async function (name, output) {

@@ -5,7 +5,7 @@ import json
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.driving import settle
+from tests.browser.driving import PATIENCE, settle
 
 WAVELENGTH, DISTANCE, SLIT_WIDTH = 633e-9, 1.2, 120e-6
 
@@ -34,7 +34,7 @@ def upload(page, *files, shown=None):
     """Choose files, and wait until the first, or the one named, is the data to invert."""
     choose(page, *files)
     name = shown or (files[0]["name"] if isinstance(files[0], dict) else files[0].name)
-    expect(page.get_by_role("radio", name=name, exact=True)).to_be_checked()
+    expect(page.get_by_role("radio", name=name, exact=True)).to_be_checked(timeout=PATIENCE)
     settle(page)
 
 
