@@ -34,10 +34,10 @@ def create_app(settings: Settings) -> Dash:
         enable_mcp=False,
     )
     app.server.register_blueprint(routes)
-    guards.install(app, settings)
-    compression.install(app)
     import_module(settings.pages_module).install(app)
     _add_job_stores(app)
+    guards.install(app, settings)
+    compression.install(app)
     if not settings.redis_url:
         supervisor = app.server.extensions["supervisor"] = Supervisor(settings)
         app.server.before_request(supervisor.start)
@@ -64,11 +64,4 @@ def _manager(settings: Settings) -> QueueManager:
 
 
 def _add_job_stores(app: Dash) -> None:
-    pages = app.layout
-    stores = [store for task in TASKS.values() for store in task.job_stores()]
-
-    def layout() -> list[object]:
-        shown = pages() if callable(pages) else pages
-        return [*(shown if isinstance(shown, list) else [shown]), *stores]
-
-    app.layout = layout
+    app.layout = [app.layout, *(store for task in TASKS.values() for store in task.job_stores())]

@@ -4,7 +4,6 @@ import hashlib
 import hmac
 import logging
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 import flask
@@ -42,7 +41,7 @@ log = logging.getLogger(__name__)
 
 
 def install(app: Dash, settings: Settings) -> None:
-    """Guard every route of an app, Dash's included."""
+    """Guard every route of an app, Dash's included. Its callbacks must all be registered."""
     server: flask.Flask = app.server
     checks = [_check_origin, _check_size]
     if settings.password:
@@ -50,15 +49,13 @@ def install(app: Dash, settings: Settings) -> None:
     server.before_request_funcs.setdefault(None, [])[:0] = checks
     server.register_error_handler(Exception, _plain_error)
 
-    @cache
-    def page_policy() -> str:
-        return POLICY.format(scripts=" ".join(dict.fromkeys(app.csp_hashes())))
+    page_policy = POLICY.format(scripts=_script_hashes(app))
 
     @server.after_request
     def add_headers(response: flask.Response) -> flask.Response:
         response.headers.update(HEADERS)
         is_page = response.mimetype == "text/html"
-        response.headers["Content-Security-Policy"] = page_policy() if is_page else POLICY_FOR_DATA
+        response.headers["Content-Security-Policy"] = page_policy if is_page else POLICY_FOR_DATA
         response.headers.setdefault("Cache-Control", "no-cache")
         if settings.password:
             response.cache_control.public = False
@@ -76,6 +73,16 @@ def install(app: Dash, settings: Settings) -> None:
         return inner(environ, start_response)
 
     server.wsgi_app = under_base_path  # type: ignore[method-assign, assignment]
+
+
+def _script_hashes(app: Dash) -> str:
+    """Join the clientside callbacks into one inline script, and return the hashes to allow.
+
+    A hash for each callback would make the header longer than proxies accept.
+    """
+    app.csp_hashes()  # gathers the scripts that were registered globally
+    app._inline_scripts[:] = [";\n".join(app._inline_scripts)]
+    return " ".join(app.csp_hashes())
 
 
 def _password_check(password: str) -> Any:
