@@ -75,7 +75,7 @@ def _holder(document: Document, path: str) -> tuple[Any, Any]:
     return holder, _key(holder, words, len(words) - 1)
 
 
-def _key(holder: object, words: list[str], index: int) -> str | int:
+def _key(holder: object, words: list[str], index: int) -> Any:
     if not isinstance(holder, list):
         return words[index]
     if words[index] not in map(str, range(len(holder))):

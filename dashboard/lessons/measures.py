@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from coherence_core import FitResult, InputError, Measurement, Points, simulate
 from coherence_core.arrays import Floats
@@ -95,8 +94,9 @@ class Experiment:
     def fringes(self) -> complex:
         """2G/(I1 + I2) at the slits: the visibility of their fringes, with the shift as phase."""
         x1, x2 = self.slits.x1[0], self.slits.x2[0]
+        model = self.workspace.sampling.model
         points = Points([(x1 + x2) / 2, x1, x2], [(x1 - x2) / 2, 0, 0])
-        mutual, first, second = simulate(self.scene, points).values
+        mutual, first, second = simulate(self.scene, points, model=model).values
         return complex(2 * mutual / ((first + second).real or math.inf))
 
 
@@ -191,6 +191,8 @@ def _shadow_depth(experiment: Experiment, _: Figure) -> float:
 
 @measure("length")
 def _stripe_spacing(experiment: Experiment, _: Figure) -> float:
+    from scipy.signal import find_peaks  # slow to import, and most processes never need it
+
     y2 = np.linspace(0, 2 * np.abs(experiment.data.points.y2).max(), 601)
     modulus = np.abs(simulate(experiment.scene, Points(experiment.slits.y1, y2)).values)
     dark = y2[find_peaks(-modulus, prominence=1e-3 * modulus.max())[0]]
