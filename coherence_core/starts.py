@@ -128,13 +128,19 @@ class _Pattern:
                 f"Measure at least {FEWEST_POSITIONS}, or describe the set-up in a scene."
             )
         mean = np.bincount(where, data.values) / np.bincount(where)
-        smooth = _without_spikes(mean)
+        cleaned = _without_spikes(mean)
+        # A median steadies a noisy profile, but would flatten a coarsely sampled one.
+        smooth = (
+            median_filter(cleaned, 3 + 2 * min(len(x) // 2000, 25)) if len(x) > 150 else cleaned
+        )
+        self._detail = cleaned - np.quantile(smooth, 0.05)
         light = smooth - np.quantile(smooth, 0.05)
         if not light.max() > 0:
             raise InputError(
                 "The profile is flat, so there is no pattern to fit. Check its columns."
             )
         self.product, self.x, self.light = product, x, light / light.max()
+        self.smooth: Floats = smooth
         self.span = float(x[-1] - x[0])
         bright = np.flatnonzero(self.light > 0.4)
         around = x[max(bright[0] - 1, 0) : bright[-1] + 2]
@@ -162,32 +168,45 @@ class _Pattern:
         """Return the slit spacing that strong fringes point to, if there are any."""
         lengths, spectrum = self._transform
         rises = spectrum - np.minimum.accumulate(spectrum)
-        return float(lengths[rises.argmax()]) if rises.max() > 0.25 else None
+        # True fringes are the finest detail there is: two slits span less than twice their spacing.
+        found, finest = float(lengths[rises.argmax()]), lengths[rises > 0.08].max(initial=0)
+        are_many = found * self.breadth > 2.5 * self.product  # two bumps may be the slits' shadows
+        return found if rises.max() > 0.2 and finest < 2 * found and are_many else None
 
     def centre(self, shift: float = 0.0) -> Unknown:
         """Return bounds for the offset of a pattern whose middle lies up to `shift` further on."""
         margin = self.breadth * (0.1 if self.is_peaked else 0.5)
         return _bounds(self.left - margin - shift, self.right + margin)
 
+    def axis_of_symmetry(self) -> float:
+        """Return the position about which the profile best matches its mirror image."""
+        ripples = self._bins - np.median(self._bins)
+        sums = np.convolve(ripples, ripples)
+        return float(self.x[0] + self.span * (sums.argmax() + 1) / (2 * len(ripples)))
+
+    @cached_property
+    def _bins(self) -> Floats:
+        count = int(np.clip(self.span / self.step, 32, GRID))
+        areas = np.cumsum(np.diff(self.x) * (self._detail[1:] + self._detail[:-1]))
+        edges = np.linspace(self.x[0], self.x[-1], count + 1)
+        bins = np.diff(np.interp(edges, self.x, [0, *areas]))
+        return bins / (np.abs(bins).max() or 1.0)
+
     @cached_property
     def _transform(self) -> tuple[Floats, Floats]:
-        """Lengths in the object's plane, and the profile's transform there relative to its sum."""
-        count = int(np.clip(self.span / self.step, 32, GRID))
-        areas = np.cumsum(np.diff(self.x) * (self.light[1:] + self.light[:-1]))
-        bins = np.interp(np.linspace(self.x[0], self.x[-1], count + 1), self.x, [0, *areas])
-        spectrum = np.abs(np.fft.rfft(np.diff(bins), 4 * count))
+        """Lengths in the object's plane, and the profile's transform there relative to its peak."""
+        spectrum = np.abs(np.fft.rfft(self._bins, 4 * len(self._bins)))
         lengths = np.arange(len(spectrum), dtype=float) * self.product / (4 * self.span)
-        return lengths, spectrum / spectrum.max()
+        return lengths, spectrum / spectrum.max() if spectrum.any() else spectrum + 1
 
 
 def _without_spikes(values: Floats) -> Floats:
-    """Take out single wild points. A median would flatten a coarsely sampled pattern."""
-    median: Floats = median_filter(values, 3 + 2 * min(len(values) // 2000, 25), mode="mirror")
-    if len(values) > 150:
-        return median
-    heights = values - np.quantile(values, 0.05)
-    is_lonely = median - np.quantile(values, 0.05) < 0.3 * heights
-    return np.where(is_lonely & (heights > 1.5 * heights[~is_lonely].max()), median, values)
+    """Replace single points that stand far above all the rest."""
+    median, base = median_filter(values, 3, mode="mirror"), np.quantile(values, 0.05)
+    heights = values - base
+    is_lonely = median - base < 0.6 * heights
+    is_spike = is_lonely & (heights > 1.5 * heights[~is_lonely].max(initial=0))
+    return np.where(is_spike, median, values)
 
 
 _Built: TypeAlias = tuple[list[Strip], Value, Unknown, str]  # objects, beam width, offset, note
@@ -223,21 +242,24 @@ def _double_slit(pattern: _Pattern) -> _Built:
     first = Strip(0.0, width, transmission=1.0)
     tied = SameAs("planes.0.objects.0.half_width")
     second = Strip(_bounds(max(nearest, 2 * width.min), furthest), tied, transmission=1.0)
-    note = (
-        "The laser is taken to light both slits evenly. Slits more than "
-        f"{resolved * 1e6:.0f} µm apart make fringes too fine for this step, which can pass for "
-        "those of a smaller spacing."
-    )
+    note = "The laser is taken to light both slits evenly, with a flat wavefront."
+    if resolved < 10 * furthest:
+        note += (
+            f" Slits more than {resolved * 1e6:.0f} µm apart make fringes too fine for this step, "
+            "which can pass for those of a smaller spacing."
+        )
     return [first, second], _wide_beam(furthest), pattern.centre(furthest / 2), note
 
 
 def _wire(pattern: _Pattern) -> _Built:
     ends = max(len(pattern.x) // 20, 1)
     if min(pattern.light[:ends].mean(), pattern.light[-ends:].mean()) > 0.15:
-        contrast = np.abs(pattern.light - np.median(pattern.light))
-        left, right = map(float, pattern.x[contrast > 0.6 * contrast.max()][[0, -1]])
-        margin = math.sqrt(pattern.product)
-        offset, widest = _bounds(left - margin, right + margin), right - left + margin
+        fringe, middle = math.sqrt(pattern.product), pattern.axis_of_symmetry()
+        # A thin wire only makes ripples. A thick one casts a shadow of about its own width.
+        shadow = pattern.x[pattern.smooth < 0.45 * pattern.smooth.max()]
+        breadth = float(np.ptp(shadow)) if len(shadow) else 0.0
+        margin = max(fringe / 4, breadth / 2, 2 * pattern.step)
+        offset, widest = _bounds(middle - margin, middle + margin), 1.5 * breadth + fringe
         note = "The laser is taken to be much wider than the scan, and the background to be small."
         return [Strip(0.0, _bounds(0.0, widest / 2))], _wide_beam(pattern.span), offset, note
     # The wire does not stop the beam, so the beam's own width shapes the profile.

@@ -73,29 +73,30 @@ def calibrate(
     bare = _without_objects(scene)
     candidates = _candidates(bare, data)
     slopes = _slopes(bare, data, candidates)
+    guesses = {path: candidates[path].guess for path in bare.unknowns}
     vague: dict[str, str] = {}
+    rejected = None
     while True:
         chosen, held = _independent(bare, {p: s for p, s in slopes.items() if p not in vague})
         if not chosen:
-            raise InputError(
-                "This measurement fixes nothing about the source or the detector. "
-                "Measure the bare beam at more positions or separations."
-            )
-        unfelt = {path: candidates[path].guess for path in bare.unknowns}
-        trial = bare.with_values(unfelt | {path: candidates[path].bounds for path in chosen})
-        result = fit(trial, data, seed=seed, noise=noise, progress=progress)
-        loose = [
-            p for p in chosen if p not in bare.unknowns and _is_vague(result, p, candidates[p])
-        ]
-        if not loose or len(chosen) == 1:
             break
-        vague[loose[-1]] = "The data leaves it vague."
-    held |= vague
-    if not result.accepted:
-        return Calibration(scene, {}, held, result)
-    if loose:
-        raise InputError("This measurement is too noisy to fix anything. Measure the beam again.")
-    return Calibration(_carried(scene, result), dict(result.parameters), held, result)
+        trial = bare.with_values(guesses | {path: candidates[path].bounds for path in chosen})
+        result = fit(trial, data, seed=seed, noise=noise, progress=progress)
+        if not result.accepted:
+            rejected = rejected or Calibration(scene, {}, held, result)
+        optional = [path for path in chosen if path not in bare.unknowns]
+        if loose := [path for path in optional if _is_vague(result, path, candidates[path])]:
+            vague[loose[-1]] = "The data leaves it vague, or would push it out of reason."
+        elif result.accepted:
+            return Calibration(_carried(scene, result), result.parameters, held | vague, result)
+        else:
+            break
+    if rejected is None:
+        raise InputError(
+            "This measurement fixes nothing about the source or the detector. "
+            "Measure the bare beam with less noise, or at more positions or separations."
+        )
+    return rejected
 
 
 def _without_objects(scene: Scene) -> Scene:
@@ -142,7 +143,7 @@ def _candidates(bare: Scene, data: Measurement) -> dict[str, _Candidate]:
 
     def width(guess: float, least: float = 0.0, most: float = math.inf) -> _Candidate:
         lower, upper = max(guess / WIDTH_RANGE, least), min(guess * WIDTH_RANGE, most)
-        return _Candidate(guess, guess, Unknown(lower, upper))
+        return _Candidate(guess, guess, Unknown(float(lower), float(upper)))
 
     edges = (min(y1) - 2 * beam.width - optics.offset, max(y1) + 2 * beam.width - optics.offset)
     is_laser = isinstance(bare.parameters[COHERENCE], SameAs)

@@ -1,5 +1,7 @@
 """Reading a measurement from whatever file it is in, and writing one."""
 
+import warnings
+
 import numpy as np
 
 from coherence_core.measurement import COMPLEX_QUANTITIES, Measurement, Points
@@ -34,11 +36,15 @@ def read_data(
 ) -> Measurement:
     """Return the measurement in a file, in metres and radians, or raise `FileError`.
 
-    Rows with blank cells are left out; `inspect_data` lists them.
+    Rows with blank cells are left out, and with a warning those of a saturated peak.
+    `inspect_data` lists them.
     """
     reading = inspect_data(origin, name=name, options=options)
     if reading.measurement is None:
         raise UnansweredError(reading.questions, reading.name)
+    if reading.saturated_count and not (options and options.keep_saturated):
+        left_out = f"{reading.saturated_count} saturated rows were left out"
+        warnings.warn(f"{left_out}. ReadOptions(keep_saturated=True) keeps them.", stacklevel=2)
     return reading.measurement
 
 

@@ -16,14 +16,16 @@ MILLIMETRES = [
     "Координата, мм", "位置(mm)", "mm", "[mm]", "x (in mm)", "x [10⁻³ m]", "x / 1e-3 m",
     "Light sensor position (mm)", "Run 2: Position (mm)", "Latest: Position (mm)", "x-mm",
     "Position, Ch 1+2 (mm)", "x {mm}", "Micrometer reading (mm)", "x （mm）", "Distance_(mm)",
+    "Position (±0.5 mm)", "x (mm) +/- 0.01", "Micrometer (mm)",
 ]  # fmt: skip
 MICROMETRES = [
     "x [µm]", "x [μm]", "X [ΜM]", "x_um", "x (microns)", "x in mu m", r"x / $\mu$m", "x [Âµm]",
-    "x (Mikrometer)", "x [micromètres]", "x [мкм]", "x µ m",
+    "x (Mikrometer)", "x [micromètres]", "x [мкм]", "x µ m", "x in micrometer",
 ]  # fmt: skip
 NO_UNIT = [
     "x", "position", "x [?m]", "x_?m", "x [\ufffdm]", "x [mm/s]", "x 10 mm", "x [mm x 10]",
     "x*10^3 [m]", "Position (x10) [mm]", "x [furlong]", "x_in", "x [1/mm]",
+    "Micrometer", "Position micrometer",
 ]  # fmt: skip
 MEANINGS = {
     "intensity": [

@@ -262,3 +262,16 @@ def test_points_need_no_values():
     assert points.y2.tolist() == [1e-3, 2e-3]
     assert read_points(b"x [mm]\n1\n2\n").y1.tolist() == [1e-3, 2e-3]
     assert read_points(b"y1 [m],y2 [m]\n0,1\n0.5,0.25\n").y2.tolist() == [1, 0.25]
+
+
+@pytest.mark.parametrize(("ceiling", "is_cut"), [(0.5, True), (0.85, True), (2, False)])
+@pytest.mark.parametrize("digits", [2, 6])
+def test_a_plateau_is_saturation_but_a_rounded_peak_is_not(ceiling, is_cut, digits):
+    x = np.linspace(-3, 3, 601)
+    light = np.minimum(np.round(np.sinc(x) ** 2, digits), ceiling)
+    content = saved(np.savetxt, np.column_stack([x, light]), header="x[mm] I")
+    assert inspect(content).left_out_count == is_cut * (light == light.max()).sum()
+    assert len(read(content, keep_saturated=True)) == len(x)
+    if is_cut:
+        with pytest.warns(UserWarning, match="saturated"):
+            read(content)

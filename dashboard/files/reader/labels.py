@@ -40,6 +40,8 @@ _VOCABULARY = {
 _PATTERNS = {meaning: re.compile(words) for meaning, words in _VOCABULARY.items()}
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|<([^<>]*)>")
 _ARGUMENTS = re.compile(r"(?<=\w)\((?:[xy]_?[12]? ?,? ?){1,2}\)", re.IGNORECASE)
+_TOLERANCE = re.compile(r"(?:±|\+/?-) ?[\d.,]+")
+_INSTRUMENT = re.compile(r"(?i)(?:^|(?<=\w )(?<! in )(?<! en ))(mi[ck]ro)?meter$")
 _BEFORE_UNIT = re.compile(r"\s*[/,:]\s*|\s+(?:in|en|em)\s+|[\s_]+|\.+(?!\d)|(?<=\w)-(?!\d)")
 
 
@@ -68,6 +70,7 @@ def parse_label(header: str) -> Label:
     text = re.sub(r"(?<=\w) ?\{([^{}]+)\}$", _unit_in_braces, header[:_LONGEST].strip())
     text = re.sub(r"\b(run|lauf|serie)\s*#?\d+", "", plain(text), flags=re.IGNORECASE)
     text = _ARGUMENTS.sub("", text).strip(" \t\n\"'#")
+    text = _TOLERANCE.sub(" ", _INSTRUMENT.sub(_instrument, text)).strip()
     name, unit, strange = _split_unit(text)
     meaning = _meaning(name)
     if not meaning and unit is not None:
@@ -76,6 +79,11 @@ def parse_label(header: str) -> Label:
     if meaning == "amplitude" and unit is not None and unit.kind == "signal":
         meaning = "intensity"
     return Label(meaning, unit, strange)
+
+
+def _instrument(match: re.Match[str]) -> str:
+    """A bare "Micrometer" is as often the screw as the unit, and a "meter" the instrument."""
+    return "position" if match[1] else "reading"
 
 
 def _unit_in_braces(match: re.Match[str]) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -72,12 +72,13 @@ def _tables(
         block = blocks[-1]
         if block.numbers and not block.text and len(row) == layout.width:
             first = row[anchor]
-            if not isinstance(first, str) or (not anchor and _STARTS_AS_NUMBER.match(first)):
+            is_plain = not anchor or not row[0] or str(row[0])[0].isdigit()
+            if is_plain and (not isinstance(first, str) or _STARTS_AS_NUMBER.match(first)):
                 block.add(number, row)
                 continue
         if all(map(is_empty, row)):
             continue
-        if not _is_data(row, layout, begun=bool(block.numbers) or block.has_header()):
+        if not _is_data(row, layout, block.has_begun):
             block.text.append((number, row))
             if (text_rows := text_rows + 1) > _MOST_TEXT_ROWS:
                 raise FileError("most of its lines are not numbers. Save the table alone.")
@@ -129,7 +130,7 @@ def _layout(sample: list[Numbered], delimiter: str, row_word: str) -> _Layout | 
     return _Layout(width, tuple(often), delimiter, row_word)
 
 
-def _is_data(row: Row, layout: _Layout, begun: bool) -> bool:
+def _is_data(row: Row, layout: _Layout, has_begun: Callable[[], bool]) -> bool:
     """Whether a row is a sample, if only one with a blank or a mistyped cell."""
     first = next(cell for cell in row if not is_empty(cell))
     wordy = isinstance(first, str) and parse_cell(first) is None
@@ -140,10 +141,11 @@ def _is_data(row: Row, layout: _Layout, begun: bool) -> bool:
     cells = [row[at] for at in layout.numeric if at < len(row)]
     numbers, words = sum(map(is_number, cells)), sum(parse_cell(cell) is None for cell in cells)
     if not numbers:
-        return begun and len(cells) > 1 and all(_STARTS_AS_NUMBER.match(str(c)) for c in cells)
+        mistyped = len(cells) > 1 and all(_STARTS_AS_NUMBER.match(str(c)) for c in cells)
+        return mistyped and has_begun()
     if not words:
-        return begun or 2 * numbers > len(layout.numeric) or len(row) == layout.width
-    if not begun or (wordy and _SUMMARY.match(str(first).strip())):
+        return 2 * numbers > len(layout.numeric) or len(row) == layout.width or has_begun()
+    if (wordy and _SUMMARY.match(str(first).strip()[:200])) or not has_begun():
         return False
     if all(parse_unit(str(cell)) for cell in cells) and names_in(
         row, layout.width, layout.delimiter
@@ -186,9 +188,9 @@ class _Block:
         self._left_out: list[LeftOut] = []
         self._first: list[Row] = []
 
-    def has_header(self) -> bool:
-        """Whether the last line of text is plainly a header."""
-        return bool(self.text) and self._telling_header(self.text[-1:]) is not None
+    def has_begun(self) -> bool:
+        """Whether there are samples already, or the last line of text is plainly a header."""
+        return bool(self.numbers) or self._telling_header(self.text[-1:]) is not None
 
     def is_ended_by_text(self) -> bool:
         """Whether the text since the last sample holds the header of another table."""
