@@ -15,12 +15,13 @@ from typing import Any
 import click
 from pydantic import ValidationError
 
+from dashboard.jobs import storage
 from dashboard.jobs.folders import make_private, volatile_root
 from dashboard.settings import ONE_THREAD, PREFIX, Settings
 
 FLAGS = [name for name, field in Settings.model_fields.items() if field.description]
 WORKER_FLAGS = [
-    *("redis_url", "base_path", "jobs", "job_seconds", "job_megabytes"),
+    *("redis_url", "jobs", "job_seconds", "job_megabytes"),
     *("cache_megabytes", "cache_hours", "log_level"),
 ]
 
@@ -83,8 +84,8 @@ def serve(no_browser: bool, **flags: Any) -> None:
     settings = settings.model_copy(update={"runtime_dir": runtime})
     owner = os.getpid()
     try:
-        _warn_of_unusable_cache(settings)
         app = create_app(settings)
+        _warn_of_unusable_cache(settings)
         url = _announce(listener, settings)
         if not no_browser:
             _open_browser(url)
@@ -119,11 +120,15 @@ def _listen(settings: Settings) -> socket.socket:
 
 
 def _warn_of_unusable_cache(settings: Settings) -> None:
-    if not settings.redis_url:
-        try:
+    """Say so, and go on: the disk or Redis may come back."""
+    try:
+        if settings.redis_url:
+            storage.current().read_queue()
+        else:
             make_private(settings.cache_dir / "entries")
-        except OSError as error:
-            click.echo(f"The cache cannot be used ({error}). Choose another --cache-dir.", err=True)
+    except (OSError, storage.StorageError) as error:
+        flag = _flag("redis_url" if settings.redis_url else "cache_dir")
+        click.echo(f"The cache cannot be used ({error}). Check {flag}.", err=True)
 
 
 def _announce(listener: socket.socket, settings: Settings) -> str:

@@ -7,7 +7,6 @@ import stat
 import tempfile
 from pathlib import Path
 
-from coherence_core.version import __version__
 from dashboard.settings import Settings
 
 
@@ -35,6 +34,8 @@ def volatile_root() -> Path:
 
 def runtime_folder(settings: Settings) -> Path:
     """Return the queue's folder. Processes that share a cache arrive at the same one."""
+    from coherence_core import __version__  # loads NumPy, which `serve` must first set up
+
     if settings.runtime_dir:
         return settings.runtime_dir
     user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()

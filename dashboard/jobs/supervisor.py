@@ -6,9 +6,12 @@ running go back in line. So this works under any WSGI server, with nothing else 
 
 import atexit
 import logging
+import math
 import os
 import threading
 import time
+from contextlib import suppress
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 
@@ -44,8 +47,11 @@ class Supervisor:
 
     def close(self) -> None:
         """End the child processes."""
+        self._closing.set()
+        self._dismiss_runners()
+
+    def _dismiss_runners(self) -> None:
         with self._starting:
-            self._closing.set()
             while self._runners:
                 runner, thread = self._runners.popitem()
                 runner.close()
@@ -55,18 +61,20 @@ class Supervisor:
         warned = False
         while not self._closing.is_set():
             try:
-                folder = make_private(runtime_folder(self._settings))
-                with FileLock(folder / "supervisor.lock", blocking=False):
-                    self._supervise()
+                lock = make_private(runtime_folder(self._settings)) / "supervisor.lock"
+                with FileLock(lock, blocking=False):
+                    self._supervise(lock)
             except Timeout:
-                pass
+                self._dismiss_runners()
             except OSError as error:
                 if not warned:
                     log.error("Jobs cannot be started: %s", error)
                 warned = True
             self._closing.wait(ELECTION_SECONDS)
 
-    def _supervise(self) -> None:
+    def _supervise(self, lock: Path) -> None:
+        """Run jobs until the lock's file is deleted, after which another process may take it."""
+        identity, tidied = lock.stat().st_ino, -math.inf
         with self._starting:
             while len(self._runners) < self._settings.jobs and not self._closing.is_set():
                 runner = Runner(self._settings)
@@ -74,12 +82,14 @@ class Supervisor:
                 self._runners[runner] = thread
                 thread.start()
         log.info("Process %d runs the jobs, %d at a time", os.getpid(), self._settings.jobs)
-        while not self._closing.is_set():
-            storage.current().tidy()
-            self._closing.wait(TIDY_SECONDS)
+        with suppress(FileNotFoundError):
+            while not self._closing.wait(ELECTION_SECONDS) and lock.stat().st_ino == identity:
+                if time.monotonic() - tidied > TIDY_SECONDS:
+                    tidied = time.monotonic()
+                    storage.current().tidy()
 
     def _work(self, runner: Runner) -> None:
-        while not self._closing.wait(WATCH_SECONDS):
+        while not self._closing.wait(WATCH_SECONDS) and runner in self._runners:
             try:
                 runner.run_waiting()
             except Exception:  # such as no memory for a new process: this thread must live on

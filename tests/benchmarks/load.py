@@ -55,7 +55,7 @@ def run_class(site, students, spread):
         time.sleep(spread * number / students)
         if sys.platform == "linux":  # the students' own computers are not the server's load
             os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 5)
-        centre = SHARED_CENTRE if number % 2 else 5 * number
+        centre = SHARED_CENTRE if number % 2 else 200 + 5 * number
         found, seconds = visit(site.client(number // 2), centre)
         return abs(found - centre), seconds
 

@@ -27,7 +27,9 @@ def centre_in(text):
     """Return the centre that a headline states, in micrometres."""
     if not isinstance(text, str):
         text = json.dumps(text["value"]["headline"], ensure_ascii=False)
-    number, unit = re.search(r"centred at ([-−\d.]+)(?: ± \S+)? (mm|µm)", text).groups()
+    stated = re.search(r"centred at ([-−\d.]+)(?: ± \S+)? (mm|µm)", text)
+    assert stated, text
+    number, unit = stated.groups()
     return float(number.replace("−", "-")) * {"mm": 1000, "µm": 1}[unit]
 
 

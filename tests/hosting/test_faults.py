@@ -90,8 +90,11 @@ def test_the_cache_is_deleted(page, site):
 
 @only("diskcache")
 def test_the_queue_is_deleted(page, site):
+    elections = site.log().count("runs the jobs")
     with in_mid_fit(page, site) as job:
         shutil.rmtree(job.environ()["COHERENCE_LAB_RUNTIME_DIR"], ignore_errors=True)
+    wait_until(lambda: site.log().count("runs the jobs") > elections)
+    wait_until(lambda: len(site.job_processes()) == 2)
 
 
 @only("celery")
