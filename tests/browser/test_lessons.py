@@ -137,7 +137,7 @@ def test_the_place_and_the_user_s_own_work_survive_a_reload(page):
     assert workspace(page) == own
     page.get_by_role("button", name="Undo").click()
     assert workspace(page) == in_lesson
-    page.get_by_role("button", name="Reset").click()
+    page.get_by_role("button", name="Reset", exact=True).click()
     assert workspace(page) == opened
 
 
