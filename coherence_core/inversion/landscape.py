@@ -175,15 +175,23 @@ def _on_lattice(problem: Problem, size: int) -> tuple[list[Floats], Floats]:
 
 def _change_up_to(problem: Problem, optics: Optics, points: Points, edges: Floats) -> Complexes:
     """Return, up to a constant, the light with the object reaching from far left to each edge."""
-    screen = optics.screens[0]
-    alone = len(optics.screens) == 1 and screen.inside.size == 1
     step = max(1, CACHED_BLOCK // len(points))
-    runs = []
-    for ends in (edges[i : i + step] for i in range(0, len(edges), step)):
-        if alone:
-            passed = closed_form.edge_terms(optics, points, screen.distance, ends[None])[0][:, 0]
-            runs.append((abs(screen.inside[0, 0]) ** 2 - abs(screen.outside) ** 2) * passed)
-        else:  # what it removes depends on which other objects it meets
-            trials = np.column_stack([ends + edges[0], ends - edges[0]]) / 2
-            runs.append(closed_form.coherence(problem.optics(trials), points))
-    return np.concatenate(runs)
+    runs = [edges[i : i + step] for i in range(0, len(edges), step)]
+    if len(optics.screens) > 1:  # each sample sees the planes' edges in an order of its own
+        trials = (np.column_stack([ends + edges[0], ends - edges[0]]) / 2 for ends in runs)
+        return np.concatenate([closed_form.coherence(problem.optics(t), points) for t in trials])
+
+    def passed(ends: Floats) -> Complexes:
+        return closed_form.edge_terms(optics, points, screen.distance, ends[None])[0][:, 0]
+
+    # Between the other objects' edges, covering the plane changes |t|² by a constant.
+    screen, cuts = optics.screens[0], np.sort(optics.screens[0].edges[0])
+    reach = 2 * max(np.abs(edges).max(), np.abs(cuts).max())
+    covered = problem.optics(np.array([[0.0, reach]])).screens[0]
+    fences = np.array([[-reach, *cuts, reach]])
+    middles = (fences[:, 1:] + fences[:, :-1]) / 2
+    levels = (abs(covered.transmission(middles)) ** 2 - abs(screen.transmission(middles)) ** 2).T
+    gathered = np.cumsum(-np.diff(levels, axis=0) * passed(cuts), axis=0)
+    before = np.vstack([np.zeros(len(points)), gathered])
+    gap = np.searchsorted(cuts, edges)
+    return levels[gap] * np.concatenate([passed(ends) for ends in runs]) + before[gap]

@@ -93,10 +93,7 @@ def sweep_figure(bench: Bench, swept: Sweep, column: int, over: str, at: str | N
     shapes.append({"type": "line", "x0": now, "x1": now, "line": dotted, **tall})
     label = {"text": "now", "x": np.log10(now), "yref": "paper", "y": 0, "showarrow": False}
     title = f"{spec_at(path).label}: standard error" + (f" ({unit})" if unit else "")
-    layout: dict[str, Any] = {}
-    if at and over == "distance":
-        layout["xaxis2"] = _fresnel_axis(x, swept.fresnel_numbers[at], ends)
-        traces.append({"type": "scatter", "xaxis": "x2", "x": [], "y": [], "showlegend": False})
+    above = _fresnel_labels(x, swept.fresnel_numbers[at]) if at and over == "distance" else []
     return style.figure(
         traces,
         xaxis=x_axis | {"type": "log", "range": ends, "dtick": 1, "tickformat": "~g"},
@@ -104,10 +101,12 @@ def sweep_figure(bench: Bench, swept: Sweep, column: int, over: str, at: str | N
             title, type="log", dtick=1 if _decades(fixed) > 2 else "D2", tickformat="~g"
         ),
         shapes=shapes,
-        annotations=[label | {"xanchor": "left", "yanchor": "bottom", "font": {"size": 11}}],
+        annotations=[
+            label | {"xanchor": "left", "yanchor": "bottom", "font": {"size": 11}},
+            *above,
+        ],
         legend={"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
-        margin={"l": 52, "r": 10, "t": 44 if layout else 26, "b": 40},
-        **layout,
+        margin={"l": 52, "r": 10, "t": 44 if above else 26, "b": 40},
     )
 
 
@@ -122,14 +121,16 @@ def proposal_figure(light: CoherenceMap, present: Points, proposed: Points) -> F
     return figure
 
 
-def _fresnel_axis(x: Floats, numbers: Floats, ends: list[float]) -> dict[str, Any]:
-    """Return an axis along the top with a tick at each power of ten of the Fresnel number."""
+def _fresnel_labels(x: Floats, numbers: Floats) -> list[dict[str, Any]]:
+    """Return a scale along the top, with a tick at each power of ten of the Fresnel number."""
     logarithms = np.log10(numbers)
     powers = np.arange(np.ceil(logarithms.min()), np.floor(logarithms.max()) + 1)
-    places = 10 ** np.interp(powers, logarithms[::-1], np.log10(x)[::-1])
-    ticks = {"tickvals": places.tolist(), "ticktext": [f"{10**power:g}" for power in powers]}
-    above = {"overlaying": "x", "side": "top", "showgrid": False, "matches": "x"}
-    return style.axis("Fresnel number l²/λd", type="log", range=ends, **ticks, **above)
+    places = np.interp(powers, logarithms[::-1], np.log10(x)[::-1])
+    top = {"yref": "paper", "y": 1, "yanchor": "bottom"}
+    tick = {"ax": 0, "ay": -5, "arrowwidth": 1, "arrowcolor": style.NEUTRAL, "font": {"size": 11}}
+    title = {"text": "Fresnel number l²/λd", "xref": "paper", "x": 0.5, "yshift": 21}
+    ticks = [{"text": f"{10**n:g}", "x": at, **tick} for n, at in zip(powers, places, strict=True)]
+    return [top | label for label in (*ticks, title | {"showarrow": False})]
 
 
 def _decades(values: Floats) -> float:

@@ -19,25 +19,30 @@ CASES = {
 }
 
 
-def best_of(repeats, work):
-    """Return the least processor time of `work`, and its result."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
+def seconds_for(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
 def compare(scene, points, quantity):
+    """Return the least processor time of each route, taken in turns, and how far they differ."""
     data, truth = simulate(scene, points, quantity=quantity), true_values(scene)
-    fast, found = best_of(
-        7, lambda: residual_map(scene, data, CENTER, HALF_WIDTH, at=truth, model="closed-form")
-    )
+
+    def on_lattice():
+        return residual_map(scene, data, CENTER, HALF_WIDTH, at=truth, model="closed-form")
+
+    def in_one_call():
+        return predict(optics, points, quantity, closed_form.coherence)
+
+    found = on_lattice()
     held = {path: truth[path] for path in scene.unknowns if path not in (CENTER, HALF_WIDTH)}
     grid = np.stack(np.meshgrid(found.across, found.up), axis=-1).reshape(-1, 2)
     optics = Problem(scene, data, closed_form.coherence, held).optics(grid)
-    slow, values = best_of(3, lambda: predict(optics, points, quantity, closed_form.coherence))
+    rounds = [
+        [seconds_for(work) for work in (on_lattice, on_lattice, in_one_call)] for _ in range(7)
+    ]
+    fast, slow, values = np.min(np.array(rounds)[:, :2]), min(r[2] for r in rounds), in_one_call()
     direct = (np.abs(values - data.values) ** 2).mean(axis=1)
     return fast, slow, np.abs(found.cost.ravel() - direct).max() / direct.max()
 

@@ -27,6 +27,11 @@ CASES = {
     "one object": (FIG3, ON_AXIS, "coherence"),
     "background": (FIG3.with_values({"detector.background": 0.1}), PROFILE, "intensity"),
     "two objects": (FIG6, ON_AXIS, "coherence"),
+    "grey neighbour": (
+        FIG6.with_values({"planes.0.objects.1.transmission": 0.6, "planes.0.transmission": 0.9}),
+        THREE_CUTS,
+        "coherence",
+    ),
     "two planes": (FIG8, THREE_CUTS, "visibility"),
     "degree": (wire_scene(), WIRE_CUT, "degree"),
     "slit": (
