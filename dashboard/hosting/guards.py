@@ -72,7 +72,7 @@ def install(app: Dash, settings: Settings) -> None:
             environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
         return inner(environ, start_response)
 
-    server.wsgi_app = under_base_path  # type: ignore[method-assign, assignment]
+    server.wsgi_app = under_base_path  # type: ignore[method-assign]
 
 
 def _script_hashes(app: Dash) -> str:

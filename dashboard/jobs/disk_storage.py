@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import diskcache
 
@@ -21,6 +22,17 @@ SPARE_MEGABYTES = 250
 SPARE_SECONDS = 900
 
 log = logging.getLogger(__name__)
+
+
+class TidyDisk(diskcache.Disk):
+    """Leaves no half-written file behind when the disk fills. Nothing would ever evict it."""
+
+    def _write(self, full_path: str, *arguments: Any) -> int:
+        try:
+            return super()._write(full_path, *arguments)
+        except OSError:
+            Path(full_path).unlink(missing_ok=True)
+            raise
 
 
 class Folder:
@@ -61,7 +73,7 @@ class Folder:
                 if self._inside_private:
                     make_private(self.path.parent)
                 make_private(self.path)
-                self._cache = diskcache.Cache(self.path, timeout=5, **self._options)
+                self._cache = diskcache.Cache(self.path, timeout=5, disk=TidyDisk, **self._options)
                 self._identity = self._identify()
             return self._cache
 

@@ -2,6 +2,9 @@
 
 A job is one distinct request. Each browser that waits for it holds a ticket, which it renews by
 polling. A job that nobody holds a ticket for is dropped, and that tells its runner to stop.
+
+Long jobs never hold every runner while others wait: the one that began last gives way, and starts
+again later. The one that began first always goes on, so each of them ends.
 """
 
 from collections import Counter
@@ -12,6 +15,8 @@ TICKET_SECONDS = 20.0  # a browser that has not polled for this long has gone
 GRACE_SECONDS = 0.3  # lets a browser swap its ticket without losing its place
 SILENCE_SECONDS = 8.0  # a runner that has not reported for this long has died
 UNSERVED_SECONDS = 60.0  # jobs wait this long for a first sign of any runner
+LONG_SECONDS = 30.0  # a job that has run for this long may have to give way
+PICK_UP_SECONDS = 3.0  # a job that has waited for this long has found no idle runner
 TICKETS_A_PLACE = 5  # bounds the document: tickets in all, for each place in the queue
 MOST_ATTEMPTS = 3
 
@@ -29,6 +34,8 @@ class Job(TypedDict):
     tickets: dict[str, float]  # when each expires
     attempts: int
     runner: NotRequired[str]
+    began: NotRequired[float]
+    gave_way: NotRequired[bool]
     reported: NotRequired[float]
     progress: NotRequired[tuple[float | None, str]]
     kept_until: NotRequired[float]
@@ -51,7 +58,17 @@ class Line:
             for key, job in self.jobs.items()
             if job["tickets"] and "runner" not in job and "ending" not in job
         ]
-        return sorted(keys, key=lambda key: self.jobs[key]["turn"])
+        # Jobs that gave way go first, unless a long job is running already.
+        behind = any(self._is_long(job) or "gave_way" in job for job in self._running())
+        return sorted(
+            keys, key=lambda key: (("gave_way" in self.jobs[key]) == behind, self.jobs[key]["turn"])
+        )
+
+    def _running(self) -> list[Job]:
+        return [job for job in self.jobs.values() if "runner" in job]
+
+    def _is_long(self, job: Job) -> bool:
+        return self.now - job["began"] > LONG_SECONDS
 
     def tickets(self) -> int:
         """Return how many browsers are polling."""
@@ -115,6 +132,7 @@ class Line:
         key = next(iter(self.waiting()), None)
         if key is not None:
             self.jobs[key]["runner"] = runner
+            self.jobs[key]["began"] = self.now
             self.jobs[key]["attempts"] += 1
             self.report(key, runner, (None, ""))
         return key
@@ -124,9 +142,23 @@ class Line:
         self.served = self.now
         if not self._runs(key, runner):
             return False
-        self.jobs[key]["reported"] = self.now
-        self.jobs[key]["progress"] = progress
+        job = self.jobs[key]
+        if self._must_give_way(job):
+            self.give_back(key, runner)
+            job["gave_way"] = True
+            return False
+        job["reported"], job["progress"] = self.now, progress
         return True
+
+    def _must_give_way(self, job: Job) -> bool:
+        running = sorted(self._running(), key=lambda other: other["began"])
+        if len(running) < 2 or job is not running[-1] or not self._is_long(job):
+            return False
+        waiting = [self.jobs[key] for key in self.waiting()]
+        return any(
+            "gave_way" not in other and self.now - other["joined"] > PICK_UP_SECONDS
+            for other in waiting
+        )
 
     def finish(self, key: str, runner: str, ending: dict[str, str | bool] | None) -> None:
         """End a job: with its value in the cache, or else with an answer for those who wait."""
@@ -137,9 +169,10 @@ class Line:
             self.jobs[key]["ending"] = ending
 
     def give_back(self, key: str, runner: str) -> None:
-        """Put a job back in line, because its runner is closing."""
+        """Put a job back in line, through no fault of its own."""
         if self._runs(key, runner):
             del self.jobs[key]["runner"]
+            self.jobs[key]["attempts"] -= 1
 
     def _runs(self, key: str, runner: str) -> bool:
         return key in self.jobs and self.jobs[key].get("runner") == runner

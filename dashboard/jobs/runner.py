@@ -135,7 +135,7 @@ class Runner:
             if self._closed:
                 return
             if answer is None:
-                log.info("Job %s stopped: nobody waits for it", key[:8])
+                log.info("Job %s stopped: nobody waits for it, or it gave way", key[:8])
                 return
             if answers.is_value(answer):
                 try:

@@ -83,6 +83,48 @@ def test_one_address_cannot_crowd_out_another():
     assert line.jobs["flood4"]["ending"] == {"failure": rules.BUSY}
 
 
+def ends_of(arrivals, runners):
+    """Play `{job: (arrival, duration)}` through the queue second by second. Return each end."""
+    line, ends, running = Line(now=0.0), {}, {}
+    for second in range(3000):
+        for key, (arrival, _) in arrivals.items():
+            if arrival == second:
+                line.join(key, key, "class", 100)
+            line.renew(key, key)
+        for runner in map(str, range(runners)):
+            key, began = running.pop(runner, None) or (line.take(runner), second)
+            if key and second - began >= arrivals[key][1]:
+                line.finish(key, runner, None)
+                ends[key] = second
+            elif key and line.report(key, runner, NO_PROGRESS):
+                running[runner] = key, began
+        if len(ends) == len(arrivals):
+            break
+        after(line, 1)
+    return ends
+
+
+def test_long_jobs_do_not_hold_up_a_short_one_and_still_end():
+    arrivals = {"first": (0, 500), "second": (1, 500), "short": (100, 2), "later": (110, 2)}
+    ends = ends_of(arrivals, runners=2)
+    assert ends["first"] == 500 and ends["short"] < 110 and "second" in ends
+    assert ends["later"] < 110 + rules.LONG_SECONDS + 5
+
+
+def test_long_jobs_run_side_by_side_while_a_runner_is_free():
+    ends = ends_of({"first": (0, 500), "second": (1, 500), "short": (100, 2)}, runners=3)
+    assert ends == {"first": 500, "second": 501, "short": 102}
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 200), st.sampled_from([1, 20, 40, 150])), max_size=8),
+    st.integers(1, 3),
+)
+def test_every_job_ends(jobs, runners):
+    arrivals = {f"job {number}": job for number, job in enumerate(jobs)}
+    assert set(ends_of(arrivals, runners)) == set(arrivals)
+
+
 def test_the_tickets_for_one_job_are_bounded():
     line = Line(now=0.0)
     admitted = sum(line.join("job", f"t{n}", "client", 100) for n in range(1000))

@@ -116,9 +116,10 @@ def test_a_full_disk_loses_nothing_new(configured, tmp_path, monkeypatch):
     write = diskcache.Disk._write
 
     def full(self, path, *more):
+        size = write(self, path, *more)
         if str(tmp_path / "cache") in path:
             raise OSError(errno.ENOSPC, "No space left on device")
-        return write(self, path, *more)
+        return size
 
     monkeypatch.setattr(diskcache.Disk, "_write", full)
     configured()
