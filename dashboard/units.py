@@ -5,6 +5,7 @@ import math
 from coherence_core.scene import Scene, object_paths, spec_at
 
 _LENGTH_UNITS = ((0.1, 1.0, "m"), (1e-3, 1e-3, "mm"), (1e-6, 1e-6, "µm"))
+_ROUNDING_LENGTH = 1e-11  # what noise-free data leaves of a length that is truly zero
 _NEGLIGIBLE = 1e-6  # an error below this share of its value is the rounding of noise-free data
 
 
@@ -19,6 +20,8 @@ def length_unit(metres: float) -> tuple[float, str]:
 
 def format_length(metres: float, stderr: float | None = None) -> str:
     """Return a length with its unit, as "500 µm" or "1.000 ± 0.012 mm"."""
+    if stderr is not None and max(abs(metres), 10 * stderr) < _ROUNDING_LENGTH:
+        return "0 mm"
     scale, unit = length_unit(max(abs(metres), stderr or 0.0))
     value = round(metres / scale, 6) if stderr is None else metres / scale
     return f"{format_number(value, stderr and stderr / scale)} {unit}"

@@ -115,6 +115,7 @@ def test_the_script_for_large_data_reads_it_and_checks_it(tmp_path):
         (4.04e-4, 3.4e-5, "400 ± 30 µm"),
         (-1e-7, 9e-6, "0 ± 9 µm"),
         (1e-3, 1e-17, "1.00000 mm"),
+        (-2e-15, 3e-14, "0 mm"),
         (633e-9, None, "633 nm"),
         (1.245, None, "1.245 m"),
     ],
