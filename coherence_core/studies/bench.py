@@ -62,7 +62,10 @@ class Bench:
         self.scene = scene.with_values(held)
         self.paths = list(self.scene.unknowns)
         if not self.paths:
-            raise InputError("The scene has no unknown to study. Mark a parameter as unknown.")
+            raise InputError(
+                "The scene has no unknown to study. Mark a parameter as unknown, "
+                "or give an unknown object a true width above zero."
+            )
         spans = np.array([np.ptp(value_range(scene, path)) for path in self.paths])
         #: An error beyond its range says that the data does not fix the unknown.
         self.ranges: Floats = np.where(np.isinf(spans), values["source.amplitude"], spans)

@@ -127,7 +127,14 @@ def _fresnel_labels(x: Floats, numbers: Floats) -> list[dict[str, Any]]:
     powers = np.arange(np.ceil(logarithms.min()), np.floor(logarithms.max()) + 1)
     places = np.interp(powers, logarithms[::-1], np.log10(x)[::-1])
     top = {"yref": "paper", "y": 1, "yanchor": "bottom"}
-    tick = {"ax": 0, "ay": -5, "arrowwidth": 1, "arrowcolor": style.NEUTRAL, "font": {"size": 11}}
+    tick = {
+        "ax": 0,
+        "ay": -5,
+        "arrowhead": 0,
+        "arrowwidth": 1,
+        "arrowcolor": style.NEUTRAL,
+        "font": {"size": 11},
+    }
     title = {"text": "Fresnel number l²/λd", "xref": "paper", "x": 0.5, "yshift": 21}
     ticks = [{"text": f"{10**n:g}", "x": at, **tick} for n, at in zip(powers, places, strict=True)]
     return [top | label for label in (*ticks, title | {"showarrow": False})]

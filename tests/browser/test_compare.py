@@ -33,7 +33,7 @@ def change(page, path, value):
 def centre_errors(page):
     """Return the verdict's errors of the centre in µm: intensity, coherence, visibility."""
     row = page.locator("#compare-errors tr", has_text="Centre of object A").inner_text()
-    return [float(number) for number in re.findall(r"± ([\d.]+) µm", row)]
+    return [float(number) for number in re.findall(r"± ([\d.]+)\sµm", row)]
 
 
 def traces(page, plot):

@@ -35,7 +35,7 @@ def show_advice(workspace: Workspace, progress: Progress) -> Updates:
     progress(0.7, "Drawing them")
     figure = proposal_figure(detector_map(bench, present, better.points), present, better.points)
     rows = [
-        [found.name(path), error_text(path, before), error_text(path, after)]
+        [found.name(path), error_text(path, before), error_text(path, after, [before])]
         for path, before, after in zip(bench.paths, better.before, better.after, strict=True)
     ]
     words, worth_it = _gain(better)

@@ -71,8 +71,9 @@ def show_noise(workspace: Workspace, progress: Progress) -> Updates:
 
 def _spread_text(found: Comparison, cloud: Cloud, column: int) -> str:
     path, bound = found.bench.paths[column], found.bench.errors(cloud.covariance)[column]
-    spread = "none near" if cloud.strays.all() else error_text(path, cloud.spread[column])
-    return f"{spread} ({error_text(path, bound)})"
+    spread = cloud.spread[column]
+    words = "none near" if cloud.strays.all() else error_text(path, spread, [bound])
+    return f"{words} ({error_text(path, bound, [spread])})"
 
 
 def _plots(found: Comparison, clouds: dict[Quantity, Cloud]) -> list[html.Div]:

@@ -1,7 +1,7 @@
 """The verdict: how well each kind of data fixes each unknown, in words and in numbers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from dash import html
 from dash.development.base_component import Component
@@ -14,6 +14,7 @@ from dashboard.components.fields import choice
 from dashboard.components.page import Live, Updates
 from dashboard.components.plot import notes, table
 from dashboard.figures.compare_kinds import AS_WELL, COLOURS, NAMES
+from dashboard.figures.parameters import unit_for
 from dashboard.pages.compare.comparison import (
     MOST_SAMPLES,
     SECTIONS,
@@ -22,13 +23,16 @@ from dashboard.pages.compare.comparison import (
     is_quick,
 )
 from dashboard.pages.descent.path import scanned_unknowns
-from dashboard.units import format_value
+from dashboard.units import format_number, object_letter
 from dashboard.workspace import Workspace
 
 
-def error_text(path: str, error: float) -> str:
-    """Return a standard error to two digits, with its unit."""
-    return format_value(path, float(f"{error:.2g}")) if math.isfinite(error) else "not fixed"
+def error_text(path: str, error: float, beside: Iterable[float] = ()) -> str:
+    """Return a standard error to two digits, in a unit that also suits the errors `beside` it."""
+    if not math.isfinite(error):
+        return "not fixed"
+    scale, unit = unit_for(path, [error, *(other for other in beside if other < 300 * error)])
+    return f"{format_number(float(f'{error / scale:.2g}'))}\N{NO-BREAK SPACE}{unit}".strip()
 
 
 def times_text(ratio: float) -> str:
@@ -49,6 +53,10 @@ def headline(found: Comparison, errors: Mapping[Quantity, Floats]) -> str:
     for path, column in zip(found.shown, found.columns, strict=True):
         name = spec_at(path).label if alone else found.name(path)
         subject = f"the {name[0].lower()}{name[1:]}"
+        if not alone and ".objects." in path:
+            subject = f"object {object_letter(scene, path)}'s {spec_at(path).label.lower()}"
+        elif not alone and path.startswith("planes"):
+            subject = f"plane {int(path.split('.')[1]) + 1}'s {spec_at(path).label.lower()}"
         by = {kind: errors[kind][column] for kind in ("coherence", "intensity")}
         better, worse = sorted(by, key=by.__getitem__)
         if math.isinf(by[better]):
@@ -64,7 +72,8 @@ def headline(found: Comparison, errors: Mapping[Quantity, Floats]) -> str:
     if len(claims) == 2 and lead == other_lead:
         if "times" in how and "times" in other_how:
             other_how = other_how.rsplit(" as ", 1)[0]
-        return f"{lead} {first}{how}{',' if how else ''} and {second}{other_how}."
+        link = "or" if lead.startswith("Neither") else "and"
+        return f"{lead} {first}{how}{',' if how else ''} {link} {second}{other_how}."
     return " ".join(f"{lead} {subject}{how}." for lead, subject, how in claims)
 
 
@@ -77,13 +86,13 @@ def show_verdict(workspace: Workspace, progress: Progress) -> Updates:
         errors[kind] = bench.bound(plan)
     rows = []
     for column, path in enumerate(bench.paths):
-        least = min(error[column] for error in errors.values())
+        row = [error[column] for error in errors.values()]
         cells = [
             html.Span(
-                ("± " if math.isfinite(error) else "") + error_text(path, error),
-                className="compare-best" if error < AS_WELL * least else None,
+                ("± " if math.isfinite(error) else "") + error_text(path, error, row),
+                className="compare-best" if error < AS_WELL * min(row) else None,
             )
-            for error in (errors[kind][column] for kind in errors)
+            for error in row
         ]
         rows.append([found.name(path), *cells])
     counts = [f"{len(plan.points)} / {plan.real_numbers}" for plan in found.plans.values()]
