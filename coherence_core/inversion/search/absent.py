@@ -28,7 +28,7 @@ def without_one_object(judge: Judge, answer: Answer) -> tuple[str, Answer] | Non
     allowed = max(SUPPORT, min(SUPPORT * _correlated(judge, answer), judge.freedom / 10))
     bar = judge.cost_within(answer, allowed)
     options = []
-    if not _may_spare_one(answer, 8 * bar, 1e-4 * judge.whole):
+    if not _may_spare_one(answer, 5 * bar, 1e-4 * judge.whole):
         return None
     for gone, fewer, starts in without_each_object(answer.problem, answer.trial):
         starts = _promising(fewer, starts, answer, bar + 1e-4 * judge.whole)

@@ -14,10 +14,11 @@ from coherence_core.inversion.search.lattice import (
     movable_objects,
 )
 from coherence_core.inversion.search.levenberg import minimise, promised
-from coherence_core.inversion.search.seeds import mirrored, scattered, slit_open, varied
+from coherence_core.inversion.search.seeds import mirrored, scattered, slipped, slit_open, varied
 
 POOL = 16
 AGREEING = 4
+PINNED = 100.0  # the range of each unknown over its standard error
 
 TOLERANCE = 3e-3  # of the cost; the final model takes the best ones further
 
@@ -29,6 +30,7 @@ class Find:
     trial: Floats
     cost: float
     errors: Numbers
+    slopes: Numbers
     trail: Floats
 
 
@@ -55,6 +57,18 @@ class Exploration:
             return False
         return int((self.first_costs < 1.02 * self.finds[0].cost).sum()) >= AGREEING
 
+    def pinned(self) -> bool:
+        """Whether the best find fixes every unknown finely. Then each object has a clear role."""
+        guide, best = self.guide, self.finds[0]
+        jacobian = guide.weigh(best.slopes) * guide.span[:, None]
+        noise = best.cost / max(jacobian.shape[1] - len(jacobian), 1)
+        strengths, directions = np.linalg.eigh(jacobian @ jacobian.T)
+        strengths = np.maximum(strengths, 1e-16 * strengths.max()) + 1e-280
+        errors = np.sqrt(directions**2 @ (noise / strengths))
+        widths = [columns_of(guide, at)[1] for at in movable_objects(guide)]
+        solid = best.trial[widths] > guide.span[widths] / 25  # a thin one may be an alias
+        return bool((errors < 1 / PINNED).all() and solid.all())
+
     def descend_from(self, *groups: Floats) -> None:
         """Run every start to its minimum, and keep the best that differ."""
         starts = np.concatenate(groups)
@@ -71,7 +85,8 @@ class Exploration:
             self.first_costs = found.costs
         best = [i for i in np.argsort(found.costs)[: 4 * POOL] if np.isfinite(found.costs[i])]
         finds = self.finds + [
-            Find(found.trials[i], found.costs[i], found.errors[i], found.trail(i)) for i in best
+            Find(found.trials[i], found.costs[i], found.errors[i], found.slopes[i], found.trail(i))
+            for i in best
         ]
         self.finds = self._distinct(sorted(finds, key=lambda find: find.cost))
 
@@ -110,6 +125,15 @@ class Exploration:
                 trials = trials[(costs < bar) & (far.max(axis=1) > 0.03)]
             moved.append(trials)
         return np.concatenate([self.best(0), *moved])
+
+    def slipped_starts(self) -> Floats:
+        """Return the best find with one edge a fringe away, where that promises to do as well."""
+        trials = slipped(self.guide, self.finds[0].trial, inward=not self.pinned())
+        if not len(trials):
+            return trials
+        costs = promised(self.guide, trials)
+        best = np.argsort(costs)[:4]
+        return trials[best[costs[best] < 3 * self.finds[0].cost]]
 
     def repaired_starts(self) -> Floats:
         """Return other uses for an object that does next to nothing in the best find.

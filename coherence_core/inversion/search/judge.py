@@ -6,12 +6,12 @@ import numpy as np
 
 from coherence_core.arrays import Floats, Mask, Numbers
 from coherence_core.inversion.problem import Problem
-from coherence_core.inversion.search.levenberg import Minima, minimise, promised
+from coherence_core.inversion.search.levenberg import Minima, minimise
 from coherence_core.inversion.search.wild import find_wild
 from coherence_core.inversion.uncertainty import NEGLIGIBLE, highest_chi_squared
 
 WILD_PENALTY = 14.0  # in units of χ², for each sample set aside
-SHARP = 150.0  # the range of each unknown over its error, with the others held
+SHARP = 60.0  # the range of each unknown over its error, with the others held
 COARSE, FINE = 0.3, 1e-4  # the χ² that a candidate, and the final answer, may yet have to gain
 AS_GOOD = 9.0  # an answer within this much χ² of the best is a rival to it
 
@@ -93,14 +93,13 @@ class Judge:
 
     def refine(self, answer: Answer) -> Answer:
         """Take the last small steps, which are not worth taking for every candidate."""
-        known = answer.errors[None], answer.slopes[None]
-        gain = answer.cost - promised(answer.tame, answer.trial[None], known)[0]
-        if not gain > FINE / self.numbers * answer.cost + 1e-4 * self.negligible:
-            return answer
         return self._continued(answer, answer.wild, FINE)
 
     def _continued(self, answer: Answer, wild: Mask, closeness: float) -> Answer:
-        found = self._minimise(answer.problem, answer.trial[None], wild, np.inf, closeness)
+        # Other weights give a linear unknown another value, and so other errors.
+        same = not answer.problem.linear or np.array_equal(wild, answer.wild)
+        known = (answer.errors[None], answer.slopes[None]) if same else None
+        found = self._minimise(answer.problem, answer.trial[None], wild, np.inf, closeness, known)
         trail = np.vstack([answer.trail, found.trail(0)[1:]])
         return self._answer(answer.problem, found, 0, wild, trail)
 
@@ -114,7 +113,13 @@ class Judge:
         return answer
 
     def _minimise(
-        self, problem: Problem, starts: Floats, wild: Mask, bar: float, closeness: float
+        self,
+        problem: Problem,
+        starts: Floats,
+        wild: Mask,
+        bar: float,
+        closeness: float,
+        known: tuple[Numbers, Numbers] | None = None,
     ) -> Minima:
         return minimise(
             problem.using(weights=problem.weights * ~wild),
@@ -125,6 +130,7 @@ class Judge:
             bar=bar,
             margin=3.0,
             damping=1e-5,
+            known=known,
         )
 
     def _answer(

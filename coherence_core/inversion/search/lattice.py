@@ -96,20 +96,26 @@ def best_places(
     return found, np.concatenate(expected)[firsts]
 
 
+def scales_at(problem: Problem, trials: Floats, at: str) -> tuple[float, float]:
+    """Return how far an edge moves for a radian of the finest fringe, and the beam's width there."""
+    optics = problem.optics(trials)
+    distance = optics.values[f"{at.rsplit('.', 2)[0]}.distance"]
+    beam, far = optics.beam_at(distance), optics.beam_at(0.0)
+    separation = np.hypot(np.abs(problem.data.points.y2).max(), 4 * far.coherence_width)
+    return float(np.mean(beam.fresnel_area(distance) / separation)), float(np.max(beam.width))
+
+
 def _bounds(problem: Problem, column: int) -> tuple[float, float]:
     return problem.lower[column], problem.upper[column]
 
 
 def _lattice(problem: Problem, trials: Floats, at: str, generator: np.random.Generator) -> Floats:
     """Return edges across the lit part of the object's bounds, close enough to miss no fringe."""
-    optics = problem.optics(trials)
-    distance = optics.values[f"{at.rsplit('.', 2)[0]}.distance"]
-    beam, far = optics.beam_at(distance), optics.beam_at(0.0)
-    frequency = np.hypot(np.abs(problem.data.points.y2).max(), 4 * far.coherence_width)
-    step = float(np.mean(PHASE_STEP * beam.fresnel_area(distance) / frequency))
+    radian, beam_width = scales_at(problem, trials, at)
+    step = PHASE_STEP * radian
     lowest, highest = value_range(problem.scene, f"{at}.center")
     widest = value_range(problem.scene, f"{at}.half_width")[1]
-    lit = 4.5 * float(np.max(beam.width))
+    lit = 4.5 * beam_width
     start, stop = lowest - widest, highest + widest
     if max(start, -lit) < min(stop, lit):
         start, stop = max(start, -lit), min(stop, lit)

@@ -47,15 +47,16 @@ def minimise(
     margin: float = 2.0,
     softness: float | None = None,
     damping: float = FIRST_DAMPING,
+    known: tuple[Numbers, Numbers] | None = None,
 ) -> Minima:
     """Descend from each start until it can gain no more than `tolerance`·cost + `floor`.
 
     A start is given up once it has no hope of coming below `bar`, or within a factor `margin` of
     the best of them. With `softness`, a weighted residual beyond that size loses its pull, as in
-    Cauchy's loss.
+    Cauchy's loss. `known` holds the starts' errors and slopes, if they are at hand.
     """
     trials = confined(problem, starts)
-    errors, slopes = (np.array(part) for part in problem.errors_and_slopes(trials))
+    errors, slopes = (np.array(part) for part in known or problem.errors_and_slopes(trials))
     costs, normal, gradient = _quadratic(problem, errors, slopes, softness)
     scales = np.einsum("tuu->tu", normal).copy()
     dampings = np.full(len(trials), damping)
@@ -97,14 +98,9 @@ def minimise(
     return Minima(trials, costs, errors, slopes, np.array(trails))
 
 
-def promised(
-    problem: Problem, trials: Floats, known: tuple[Numbers, Numbers] | None = None
-) -> Floats:
-    """Return the cost that each trial would fall to if the model were linear.
-
-    `known` holds the trials' errors and slopes, if they are at hand.
-    """
-    errors, slopes = known or problem.errors_and_slopes(trials)
+def promised(problem: Problem, trials: Floats) -> Floats:
+    """Return the cost that each trial would fall to if the model were linear."""
+    errors, slopes = problem.errors_and_slopes(trials)
     costs, normal, gradient = _quadratic(problem, errors, slopes, None)
     scales, undamped = np.einsum("tuu->tu", normal), np.full(len(trials), 1e-9)
     return costs - _step(problem, trials, normal, gradient, scales, undamped)[1]

@@ -119,18 +119,27 @@ class Hunt:
             cheap.lattice_starts(effort),
             cheap.scattered_starts(8 * scatter, scatter),
         )
-        for _ in range(1 + objects):
+        good_enough = self._good_enough(cheap.guide)
+        for _ in range(2 + objects):
             before = cheap.finds[0].cost if cheap.finds else np.inf
-            if effort == 1 and before < self._good_enough(cheap.guide):
-                cheap.descend_from(cheap.replaced_starts(1, 3, hopeful=True))
+            if effort == 1 and before < good_enough:
+                nearby = [cheap.slipped_starts()]
+                if not cheap.pinned():
+                    nearby.append(cheap.replaced_starts(1, 3, hopeful=True))
+                cheap.descend_from(*nearby)
                 break
-            count = (8 if placed else 24) * effort
+            count = (4 if placed else 24) * effort
             cheap.descend_from(
-                cheap.replaced_starts(2 + effort, 3), cheap.varied_starts(3 * count, count)
+                cheap.replaced_starts(1 + effort, 2 + effort // 2),
+                cheap.varied_starts(3 * count, count),
             )
-            if not cheap.finds or cheap.finds[0].cost > 0.8 * before:
+            if not cheap.finds:
                 break
-        cheap.descend_from(cheap.repaired_starts())
+            if cheap.finds[0].cost > 0.8 * before:
+                cheap.descend_from(cheap.slipped_starts())
+                break
+        if cheap.finds and not (cheap.pinned() and cheap.finds[0].cost < good_enough):
+            cheap.descend_from(cheap.repaired_starts())
         self._parents[False] = cheap.best(6)
         self.starts += cheap.starts
 

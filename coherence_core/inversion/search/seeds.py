@@ -5,7 +5,7 @@ import numpy as np
 from coherence_core.arrays import Floats
 from coherence_core.inversion.problem import Problem
 from coherence_core.inversion.sampling import even_fractions
-from coherence_core.inversion.search.lattice import columns_of, movable_objects
+from coherence_core.inversion.search.lattice import columns_of, movable_objects, scales_at
 from coherence_core.inversion.search.levenberg import confined
 
 OFFSET = "detector.offset"
@@ -75,6 +75,24 @@ def varied(problem: Problem, parents: Floats, count: int, generator: np.random.G
         else:
             _exchange_edges(changed[row], one, others[0], generator)
     return confined(problem, changed)
+
+
+def slipped(problem: Problem, trial: Floats, *, inward: bool) -> Floats:
+    """Return the trial with each edge in turn moved by about a fringe, to either side.
+
+    `inward` also draws each outer edge in by many steps: out in the dark it feels no pull.
+    """
+    trials = [np.zeros((0, len(trial)))]
+    for at in movable_objects(problem):
+        near = scales_at(problem, trial[None], at)[0] * np.array([-9, -6, -3.5, 3.5, 6, 9])
+        center, half = trial[columns_of(problem, at)]
+        for side in (-1, 1):
+            shifts = near
+            if inward and side * center > 0 and half > near[-1] / 2:
+                shifts = np.append(near, -side * np.linspace(near[-1], 2 * half, 20))
+            trials.append(np.repeat(trial[None], len(shifts), axis=0))
+            trials[-1][:, columns_of(problem, at)] += np.outer(shifts / 2, [1, side])
+    return confined(problem, np.concatenate(trials))
 
 
 def slit_open(problem: Problem, trial: Floats, spare: str, count: int) -> Floats:
