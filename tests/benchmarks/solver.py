@@ -86,7 +86,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--scenes", type=int, help="random scenes in each part")
-    parser.add_argument("--peer-scenes", type=int, default=60, help="how many the peers get")
+    parser.add_argument("--peer-scenes", type=int, default=50, help="how many the peers get")
     parser.add_argument("--reach", type=float, default=4e-3, help="furthest centre, in metres")
     options = parser.parse_args()
     if strangers := set(options.parts) - set(parts):

@@ -1,8 +1,8 @@
 """The search beside SciPy's and lmfit's differential evolution, on the same closed form.
 
 The peers are slow, so they get an even share of the scenes, in turn with the search so that all
-meet the same load. They are even told when to stop: as soon as χ² is below the truth's, which no
-real solver knows. SciPy's is started again until it gets there, so it succeeds at least as often.
+meet the same load. SciPy's runs in two ways. Plain, it has only its settings. Coached, it is told
+the truth's χ², which no real solver knows: it stops on getting there, and starts again if it fails.
 """
 
 import time
@@ -18,12 +18,18 @@ from coherence_core.models import closed_form
 from tests.benchmarks.solver_scenes import chi_squared, random_case
 
 RESTARTS = 10
-#: Strategy and population for each unknown. The fastest one is the peer.
-SCIPY_SETTINGS = (("rand1bin", 8), ("rand1bin", 15), ("best1bin", 15))
+#: How SciPy's is run, its strategy, and its population for each unknown.
+SCIPY_SETTINGS = (
+    ("plain", "rand1bin", 15),
+    ("plain", "rand1bin", 30),
+    ("coached", "rand1bin", 8),
+    ("coached", "best1bin", 15),
+)
 
 
-def by_scipy(problem, goal, strategy, population):
-    for attempt in range(RESTARTS):
+def by_scipy(problem, goal, way, strategy, population):
+    coached = way == "coached"
+    for attempt in range(RESTARTS if coached else 1):
         found = differential_evolution(
             lambda columns: problem.cost(columns.T),
             list(zip(problem.lower, problem.upper, strict=True)),
@@ -32,7 +38,7 @@ def by_scipy(problem, goal, strategy, population):
             vectorized=True,
             updating="deferred",
             polish=False,
-            callback=lambda intermediate_result: intermediate_result.fun <= goal,
+            callback=lambda intermediate_result: coached and intermediate_result.fun <= goal,
             seed=attempt,
         )
         if found.fun <= goal:
@@ -75,19 +81,14 @@ def compare_with_peers(count, peer_count):
         problem = Problem(scene, data, closed_form.coherence)
         if index % stride == 0:
             for setting in SCIPY_SETTINGS:
-                record("SciPy {} x{}".format(*setting), goal, by_scipy, problem, goal, *setting)
-        if index % (3 * stride) == 0:
+                record("SciPy {} {} x{}".format(*setting), goal, by_scipy, problem, goal, *setting)
+        if index % (8 * stride) == 0:
             record("lmfit", goal, by_lmfit, problem)
 
     means = {name: np.mean(rows, axis=0) for name, rows in records.items()}
+    closed, exact = means["search, closed-form"][0], means["search, exact"][0]
     for name, (seconds, share) in means.items():
         print(
-            f"{name:22} {len(records[name]):4} scenes  {share:6.1%} succeed  mean {seconds:.3f} s"
-        )
-    fastest = min(seconds for name, (seconds, _) in means.items() if name.startswith("SciPy"))
-    for name in ("search, closed-form", "search, exact"):
-        own = means[name][0]
-        print(
-            f"{name}: {fastest / own:.1f} times as fast as SciPy's fastest, "
-            f"{means['lmfit'][0] / own:.0f} times as fast as lmfit"
+            f"{name:28} {len(records[name]):4} scenes  {share:6.1%} succeed  mean {seconds:.3f} s  "
+            f"{seconds / closed:5.1f} times the closed-form search, {seconds / exact:4.1f} the exact"
         )

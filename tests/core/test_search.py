@@ -202,6 +202,10 @@ def test_a_hopeless_fit_is_refused_even_without_sigma():
     assert not fit(FIG3, replace(data, values=1e6 * data.values)).accepted
 
 
+def test_a_large_misfit_is_no_proof_of_an_empty_bench():
+    assert not fit(FIG3.with_values({CENTER: 3e-3}), simulate(FIG3, ON_AXIS)).accepted
+
+
 def test_the_measured_wires():
     scene = wire_scene().with_values({"detector.tilt": Unknown(-1e-3, 1e-3)})
     errors = []

@@ -97,7 +97,7 @@ def best_places(
 
 
 def scales_at(problem: Problem, trials: Floats, at: str) -> tuple[float, float]:
-    """Return how far an edge moves for a radian of the finest fringe, and the beam's width there."""
+    """Return how far an edge moves for a radian of the finest fringe, and the beam's width."""
     optics = problem.optics(trials)
     distance = optics.values[f"{at.rsplit('.', 2)[0]}.distance"]
     beam, far = optics.beam_at(distance), optics.beam_at(0.0)

@@ -5,6 +5,7 @@ import numpy as np
 from coherence_core.inversion.search.judge import Answer, Judge
 from coherence_core.inversion.uncertainty import FALSE_ALARM, correlation_length
 from coherence_core.models import closed_form
+from coherence_core.scene import object_paths
 
 SUSPICIOUS = 0.05  # of the data's size, left unexplained where nothing says how large the noise is
 HOPELESS = 0.5
@@ -48,6 +49,12 @@ def verdict(judge: Judge, best: Answer, starts: int, dropped: int) -> tuple[bool
         if explained < PLAIN_SIGNAL or correlation_length(residuals, problem.data.points) > 1:
             size = "its whole size or more" if share > 0.99 else f"{share:.0%} of its size"
             return False, f"This scene misses the data by {size}. {advice}.", warnings
+    if share > 3 * SUSPICIOUS and 0 < dropped == len(object_paths(problem.scene)):
+        message = (
+            f"No object within the bounds helps, yet the bare beam misses the data by {share:.0%} "
+            f"of its size. {advice}. If that misfit is noise, give its level."
+        )
+        return False, message, warnings
     if share > SUSPICIOUS:
         warnings.append(
             f"The fit misses the data by {share:.0%} of its size, and no sigma says whether that "
