@@ -90,5 +90,5 @@ def compare_with_peers(count, peer_count):
     for name, (seconds, share) in means.items():
         print(
             f"{name:28} {len(records[name]):4} scenes  {share:6.1%} succeed  mean {seconds:.3f} s  "
-            f"{seconds / closed:5.1f} times the closed-form search, {seconds / exact:4.1f} the exact"
+            f"{seconds / closed:5.1f} x the closed-form search, {seconds / exact:4.1f} x the exact"
         )

@@ -140,6 +140,11 @@ def test_tied_slits_from_thousands_of_noisy_samples():
     assert assert_finds(scene, data, 0.03).degrees_of_freedom == 5000 - 5
 
 
+def test_many_samples_that_are_each_mostly_noise():
+    points = Points(np.linspace(-5e-3, 5e-3, 100)[:, None], np.linspace(0, 6e-4, 100))
+    assert_finds(FIG3, simulate(FIG3, points, noise=0.05), 0.05)
+
+
 def test_samples_count_by_their_sigma():
     clean = simulate(FIG3, THREE_CUTS)
     sigma = np.where(np.arange(30) % 2, 0.05, 1e-6)

@@ -98,10 +98,17 @@ class Hunt:
             wild = np.isin(np.arange(len(sizes)), order[: len(sizes) // (10 if index == 2 else 5)])
         if wild is not None:
             problem = problem.using(weights=problem.weights * ~wild)
-        count = round(SAMPLES_PER_UNKNOWN * (len(problem.paths) + 1) * EFFORTS[index] ** 0.5)
+        more = max(EFFORTS[index] ** 0.5, 30 * self._noise_share())
+        count = round(SAMPLES_PER_UNKNOWN * (len(problem.paths) + 1) * more)
         if len(problem.data) > count:
             problem = problem.on_samples(guides.some_samples(problem, count, self.generator))
         return problem, softness, wild
+
+    def _noise_share(self) -> float:
+        """Return how much of the data's power is noise, as far as is known yet."""
+        if self.judge.knows_noise:
+            return min(self.judge.numbers / self.judge.whole, 1.0)
+        return min(self.answers[0].cost / self.judge.whole, 0.2) if self.answers else 0.0
 
     def _worth_leaving_out(self, best: Answer) -> bool:
         """Whether the fit is poor, with samples so few that one of them can mislead it."""
