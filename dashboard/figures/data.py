@@ -10,13 +10,17 @@ from dashboard.figures import samples, style
 from dashboard.figures.style import Figure, Trace
 
 _MOST_SCATTERED = 6000
+_LEFT_OUT = "Left out"
 
 
 @dataclass(frozen=True)
 class Overlay:
-    """The simulation along an abscissa's curve, and at the samples that are drawn."""
+    """The simulation along an abscissa's curve, and at the samples that are drawn.
 
-    curve: Numbers
+    Samples that are plotted by number have nothing between them, and so no curve.
+    """
+
+    curve: Numbers | None
     at_samples: Numbers
 
 
@@ -44,9 +48,13 @@ def data_figure(drawn: Drawn, overlay: Overlay | None, *, polar: bool, revision:
     titles, x, traces = samples.parts_of(data.quantity, polar), drawn.where.x[shown], []
     parts = [samples.part(data.values[shown], name) for name in titles]
     for row, name in enumerate(titles):
-        if overlay:
-            y, look = samples.part(overlay.curve, name), ("Simulation", style.TRUTH, row)
+        look = "Simulation", style.TRUTH, row
+        if overlay and overlay.curve is not None:
+            y = samples.part(overlay.curve, name)
             traces.append(samples.line_trace(drawn.where, y, *look, wraps=name == "phase"))
+        elif overlay:
+            y = samples.part(overlay.at_samples, name)
+            traces.append(samples.marker_trace(x, y, *look, symbol="diamond-open"))
         traces += _dots(drawn, parts[row], row)
     meta = {"samples": shown.tolist(), "x": x.tolist(), "y": [y.tolist() for y in parts]}
     layout = {"meta": meta | {"parts": list(titles)}, "uirevision": revision}
@@ -54,11 +62,11 @@ def data_figure(drawn: Drawn, overlay: Overlay | None, *, polar: bool, revision:
 
 
 def difference_figure(drawn: Drawn, overlay: Overlay, *, polar: bool) -> Figure:
-    """Return the data minus the simulation, with a row for each part."""
+    """Return the data minus the simulation, without left-out samples, which would set its scale."""
     titles, traces = samples.parts_of(drawn.data.quantity, polar), []
     for row, name in enumerate(titles):
         y = difference(drawn.data.values[drawn.shown], overlay.at_samples, name)
-        traces += _dots(drawn, y, row)
+        traces += [dots for dots in _dots(drawn, y, row) if dots["name"] != _LEFT_OUT]
     names = [f"Δ {title}" + " (rad)" * (title == "Phase") for title in titles.values()]
     zero = {"zeroline": True, "zerolinecolor": style.TRUTH}
     axes = {f"yaxis{style.row_suffix(row)}": zero for row in range(len(names))}
@@ -88,7 +96,7 @@ def _dots(drawn: Drawn, y: Floats, row: int) -> list[Trace]:
     groups = (
         (kept & ~fitted, "Not fitted", style.DATA, "circle-open"),
         (fitted, samples.data_name(drawn.data), style.DATA, "circle"),
-        (~kept, "Left out", style.NEUTRAL, "x"),
+        (~kept, _LEFT_OUT, style.NEUTRAL, "x"),
     )
     return [
         samples.marker_trace(x[which], y[which], name, colour, row, symbol=symbol)

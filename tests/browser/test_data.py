@@ -290,7 +290,6 @@ def test_the_papers_descent_finds_the_measured_wires(page, tmp_path):
     found = results(page, tmp_path, "Results of all files (JSON)")
     for result, center in zip(found, WIRES.values(), strict=True):
         values = {path: one["value"] for path, one in result["parameters"].items()}
-        print(result["file"], values)
         assert (result["solver"], result["accepted"]) == ("descent", True)
         assert values[CENTER] == pytest.approx(center, abs=40e-6)
         assert 2 * values[HALF_WIDTH] == pytest.approx(500e-6, abs=120e-6)
@@ -314,6 +313,5 @@ def test_a_measured_profile_is_fitted_unedited(
     [result] = results(page, tmp_path)
     values = {path: one["value"] for path, one in result["parameters"].items()}
     found = 2 * values[HALF_WIDTH] if shape == "Slit" else values["planes.0.objects.1.center"]
-    print(name, found)
     assert result["accepted"]
     assert found == pytest.approx(micrometres * 1e-6, rel=0.03)

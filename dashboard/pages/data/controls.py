@@ -20,7 +20,7 @@ def controls() -> list[Component]:
     """Return the side panel."""
     calibration = fold(
         "Calibrate",
-        *notes(["Was this file measured with no object? Then it can fix the set-up."], "hint"),
+        *notes(["A file measured with no object can fix the source and the detector."], "hint"),
         button(
             "Calibrate on this file",
             "set",

@@ -1,7 +1,6 @@
 """The chosen data beside the simulation: the plots, the table, and picking samples to leave out."""
 
 import warnings
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -84,7 +83,7 @@ def show_samples(workspace: Workspace, progress: Progress) -> Updates:
         **plotted("data-plot", figure, f"{title}. {counts}"),
     }
     if overlay and differs:
-        gap = np.abs(data.values[drawn.shown] - overlay.at_samples)
+        gap = np.abs(data.values[drawn.shown] - overlay.at_samples) * drawn.kept[drawn.shown]
         summary = f"The data differs from the simulation by {gap.max():.2g} at most."
         figure = difference_figure(drawn, overlay, polar=view.polar)
         updates |= plotted("data-difference", figure, summary)
@@ -154,10 +153,7 @@ def _drawn(workspace: Workspace, data: Measurement) -> Drawn:
         if affordable < _CURVE_POINTS:
             density = int(max(affordable, _FEWEST_CURVE_POINTS))
             where = samples.abscissa(data.points, data.quantity, density=density)
-    shown = _worth_drawing(data)
-    if where.axis["title"]["text"] == "Sample number":  # there is nothing between the samples
-        where = replace(where, curve=data.points[shown], curve_x=where.x[shown])
-    return Drawn(data, where, shown, kept, fitted)
+    return Drawn(data, where, _worth_drawing(data), kept, fitted)
 
 
 def _worth_drawing(data: Measurement) -> Indices:
@@ -184,7 +180,8 @@ def _overlay(
     named = f", “{workspace.title}”" if workspace.title else ""
     whose = [f"The simulation is of the present scene{named}. It is not a fit."]
     try:
-        curve = _clean(workspace, drawn.where.curve, data.quantity)
+        by_number = drawn.where.axis["title"]["text"] == "Sample number"
+        curve = None if by_number else _clean(workspace, drawn.where.curve, data.quantity)
         at_samples = _clean(workspace, data.points[drawn.shown], data.quantity)
         return Overlay(curve, at_samples), whose if workspace.uses_upload else []
     except InputError as error:
@@ -235,13 +232,14 @@ def _table(workspace: Workspace, drawn: Drawn, view: DataView, *, compared: bool
         title += " (rad)" * (name == "phase")
         columns[title] = samples.part(data.values, name)
         if simulated is not None:
-            columns[f"Simulated {title}"] = samples.part(simulated, name)
+            columns[f"{title}, simulated"] = samples.part(simulated, name)
             columns[f"Δ {title}"] = difference(data.values, simulated, name)
     if data.sigma is not None:
         columns["Sigma"] = data.sigma
+    shown = [np.where(abs(one) < 1e-12 * abs(one).max(), 0.0, one) for one in columns.values()]
     uses = np.select([drawn.fitted[rows], drawn.kept[rows]], ["fitted", "not fitted"], "left out")
     cells = [
-        [str(first + row + 1), *(f"{one[row] + 0.0:.5g}" for one in columns.values()), str(use)]
+        [str(first + row + 1), *(f"{one[row] + 0.0:.5g}" for one in shown), str(use)]
         for row, use in enumerate(uses)
     ]
     return table("Samples", ["Sample", *columns, "Use"], cells)

@@ -116,8 +116,10 @@ def _options(reading: Reading, options: ReadOptions, at: str) -> list[Component]
     if reading.sheets:
         sheets = {None: "Choose…"} | {sheet: sheet for sheet in reading.sheets}
         fields.append(option("sheet", "Sheet", "Which table to read.", sheets, value=reading.sheet))
-    fields.append(option("decimal", "Decimal mark", "What 1,234 or 1.234 means.", _DECIMALS))
-    if "text" in reading.format.lower():
+    is_text = "text" in reading.format
+    if is_text or options.decimal or "workbook" in reading.format:
+        fields.append(option("decimal", "Decimal mark", "What 1,234 or 1.234 means.", _DECIMALS))
+    if is_text:
         fields.append(option("delimiter", "Split at", "What parts the columns.", _DELIMITERS))
     if reading.measurement and reading.measurement.quantity in COMPLEX_QUANTITIES:
         help = "The opposite convention conjugates the data, which mirrors the object."
