@@ -67,9 +67,8 @@ def growth():
         "Exact, Fig. 3": (FIG3, "coherence", "exact"),
         "Exact, the wire's degree of coherence": (wire_scene(), "degree", "exact"),
         "Exact, a laser": (FIG3.with_values({"source.coherence_fwhm": 4e-3}), "coherence", "exact"),
+        "Exact, two planes": (FIG8, "coherence", "exact"),
     }
-    if "stack" in sys.argv:  # about five minutes more
-        cases["Exact, two planes"] = (FIG8, "coherence", "exact")
     print("| Scattered samples | 10,000 | 100,000 | Time ratio | Memory ratio |")
     print("|---|---|---|---|---|")
     for name, (scene, quantity, model) in cases.items():
