@@ -33,8 +33,12 @@
   /** Keep what a step points at in view as the page fills, until the user takes over. */
   function follow(selector, panel) {
     const page = document.getElementById("page");
+    let card = null;
     function reveal() {
-      const box = selector && document.querySelector(selector)?.getBoundingClientRect();
+      const part = selector ? document.querySelector(selector) : null;
+      const around = part?.closest(".card");
+      if (around && around !== card) sizes.observe((card = around));
+      const box = part?.getBoundingClientRect();
       if (!box?.height) return selector || window.scrollTo(0, 0);
       const header = document.querySelector(".header");
       const top = MARGIN + (getComputedStyle(header).position === "sticky" ? header.offsetHeight : 0);
@@ -185,7 +189,7 @@
       h(
         "div",
         { className: "lesson-head" },
-        h("div", null, h("h2", null, lesson?.title ?? "Lesson"), h("span", null, progress)),
+        h("div", null, h("h2", null, lesson?.title ?? "Lesson"), h("span", null, progress && `${progress} · Simulated`)),
         lab.iconButton(folded ? "Show the lesson" : "Fold the lesson away", SHAPES[folded ? "unfold" : "fold"], () => setFolded(!folded), { className: "icon lesson-fold" }),
         lab.iconButton("Leave the lesson", SHAPES.leave, () => lessons.leave(), { title: "Leave the lesson, and get your own work back" }),
       ),
