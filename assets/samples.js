@@ -60,8 +60,8 @@
       h(
         "svg",
         { viewBox: "0 0 202 104", preserveAspectRatio: "none", "aria-hidden": true },
-        h("rect", { width: 202, height: 54, fill: "#000" }),
-        levels.map((level, i) => h("rect", { key: i, x: 2 * i, width: 2.4, height: 54, fill: `rgb(${255 * level ** 0.7} ${70 * level} ${50 * level})` })),
+        h("linearGradient", { id: "fringe-light" }, levels.map((level, i) => h("stop", { key: i, offset: i / 100, stopColor: `rgb(${255 * level ** 0.7} ${70 * level} ${50 * level})` }))),
+        h("rect", { width: 202, height: 54, fill: "url(#fringe-light)" }),
         h("polyline", { points: levels.map((level, i) => `${2 * i + 1},${102 - 42 * level}`).join(" ") }),
       ),
       h("p", { "aria-live": "polite" }, words),

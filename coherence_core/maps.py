@@ -36,6 +36,9 @@ class MapPlan:
     where that is a guide, and otherwise on a coarser grid.
     """
 
+    cost: float
+    _up: Floats
+
     def __init__(
         self,
         scene: Scene,
@@ -91,7 +94,7 @@ class MapPlan:
             y1, y2 = (x1 + x2) / 2, (x1 - x2) / 2
         self._computed = y2 >= 0
         self._points = Points(y1[self._computed], y2[self._computed])
-        self.cost: float = exact.cost(self._optics, self._points, TOLERANCE)
+        self.cost = exact.cost(self._optics, self._points, TOLERANCE)
 
 
 def beam_reach(scene: Scene) -> float:
