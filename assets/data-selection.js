@@ -98,6 +98,18 @@
     });
   });
 
+  // Plotly's zoom and pan tools would keep the pointer for good, so each use hands it back.
+  const watched = new WeakSet();
+  document.addEventListener("pointerdown", (event) => {
+    const graph = event.target.closest?.(`#${PLOT} .js-plotly-plot`);
+    if (!graph || watched.has(graph)) return;
+    watched.add(graph);
+    graph.on("plotly_relayout", (change) => {
+      const moved = Object.keys(change).some((key) => key.includes("range"));
+      if (moved && graph.layout.dragmode) Plotly.relayout(graph, { dragmode: false });
+    });
+  });
+
   const textOf = (runs) => runs.map(([first, last]) => (first === last ? `${first + 1}` : `${first + 1}-${last + 1}`)).join(", ");
 
   function runsIn(text) {

@@ -221,6 +221,29 @@ def test_samples_are_left_out_by_pointer_keys_and_number_and_put_back(page, tmp_
     assert "Left out" not in traces(page)
 
 
+def test_samples_can_be_picked_after_a_zoom_which_lasts(page):
+    visit(page, "/data")
+    upload(page, SLIT)
+    page.locator("#data-plot").hover()
+    page.locator("#data-plot").get_by_role("button", name="Zoom", exact=True).click()
+    drag(page, (20, 3.1), (30, 0.5))
+    settle(page)
+    page.mouse.click(*pixel_of(page, "data-plot", *slit_rows()[55]))
+    expect(page.locator("#data-plot")).to_contain_text("Left out")
+    assert workspace(page)["data"]["files"][0]["left_out"] == [[55, 55]]
+    shown = page.evaluate("() => lab.plots.graphOf('data-plot').layout.xaxis.range")
+    assert shown == pytest.approx([20, 30], abs=0.3)
+
+
+def test_a_saturated_peak_is_left_out_unless_it_is_wanted(page):
+    rows = [f"{x:.2f},{min(volts, 2):.4f}" for x, volts in slit_rows()]
+    visit(page, "/data")
+    upload(page, file_of("clipped.csv", "\n".join(["x [mm],intensity", *rows])))
+    expect(page.locator("#data-notes")).to_contain_text(f"{(slit_rows()[:, 1] < 2).sum()} samples")
+    select(page, "Saturated peak", "Keep it")
+    expect(page.locator("#data-notes")).to_contain_text("121 samples")
+
+
 def test_a_box_on_a_thinned_plot_takes_the_samples_that_are_not_drawn(page, tmp_path):
     visit(page, "/data")
     upload(page, file_of("long.txt", slit_text(20_000)))

@@ -164,7 +164,9 @@ def _columns(reading: Reading, options: ReadOptions, at: str, *, failed: bool) -
             at=f"units.{index}",
             name=f"Unit of {name}",
         )
-        cells = "   ".join(cell[:24] or "(blank)" for cell in column.cells[:4])
+        cells = "   ".join(
+            cell[:32] + "…" * (len(cell) > 32) or "(blank)" for cell in column.cells[:4]
+        )
         rows.append([name, role, unit if roles[index] != "_" else "", html.Samp(cells)])
     more = f"Only the first {_MOST_COLUMNS} of {len(roles):,} columns are listed."
     shown = table("Columns", ["Column", "Holds", "Unit", "First cells"], rows)
