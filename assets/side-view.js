@@ -239,7 +239,7 @@
     const held = drag.current?.own;
     const object = planes.flatMap((plane) => plane.objects).find((one) => one.at === held?.at);
     const plane = planes.find((one) => one.at === held?.at);
-    let words = "Drag an object, an edge or a plane";
+    let words = planes.length ? "Drag an object, an edge or a plane" : "";
     if (object) words = `Centre ${lab.formatLength(object.center.value)}, width ${lab.formatLength(2 * object.half.value)}`;
     if (plane) words = `${lab.formatLength(plane.distance.value)} from the detector`;
     return h(

@@ -183,6 +183,15 @@ def _rounded(number: float) -> float:
     return float(f"{number:.2g}")
 
 
+def _round_bound(number: float, *, up: bool) -> float:
+    """Round outwards to 1, 2 or 5 times a power of ten, so that bounds do not betray a value."""
+    if number <= 0:
+        return -_round_bound(-number, up=not up) if number else 0.0
+    power = math.floor(math.log10(number))
+    steps = [float(f"{digit}e{power}") for digit in (0.5, 1, 2, 5, 10, 20)]
+    return min(s for s in steps if s >= number) if up else max(s for s in steps if s <= number)
+
+
 def _beam(scene: Document) -> float:
     return number_at(scene, "source.intensity_fwhm") or 1e-3
 
@@ -207,7 +216,9 @@ def _unknown(scene: Document, path: str, value: float) -> Document:
     if name == "half_width":
         low, high = 0.0, 4 * size or beam / 2
     ends = {"transmission": (0.0, 1.0), "phase": (-math.pi, math.pi)}
-    low, high = ends.get(name, (_rounded(low), _rounded(high)))
+    low, high = ends.get(name, (_round_bound(low, up=False), _round_bound(high, up=True)))
+    if name == "distance":
+        high = min(high, number_at(scene, "source.to_detector") or high)
     return {"value": value, "min": low, "max": high}
 
 

@@ -72,7 +72,9 @@ def apply_edit(request: dict[str, Any] | None) -> Any:
         return no_update
     try:
         if request["action"] == "open-example":
-            return {"workspace": example_document(request["at"]), "opened": True}
+            example = example_document(request["at"])
+            example["data"]["files"] = request["workspace"].get("data", {}).get("files", [])
+            return {"workspace": example, "opened": True}
         EDITS[request["action"]](request["workspace"], request["at"], request.get("value"))
     except InputError as error:
         return {"error": str(error)}

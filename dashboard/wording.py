@@ -1,6 +1,7 @@
 """A fit's answer in plain words."""
 
 import math
+import re
 from collections.abc import Mapping
 
 from coherence_core import FitResult
@@ -8,6 +9,12 @@ from coherence_core.scene import object_paths, origin
 from dashboard.units import format_length, format_value, object_letter, parameter_name
 
 _COUNTS = ("No", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
+NOISE_SOURCES = {
+    "sigma": "the data's own sigma",
+    "user": "the level that you gave",
+    "residuals": "the residuals",
+}
+_PATH = re.compile(r"\b(?:source|detector|planes\.\d+(?:\.objects\.\d+)?)(?:\.[a-z_]+)?\b")
 
 
 def headline(result: FitResult) -> str:
@@ -31,6 +38,51 @@ def headline(result: FitResult) -> str:
         return f"Two {noun}s, each {width} wide, {_length(result, {right: 1, left: -1})} apart"
     each = (f"{object_letter(result.scene, path)} is {_describe(result, path)}" for path in present)
     return f"{count} {noun}s: {'; '.join(each)}"
+
+
+def in_words(result: "FitResult", message: str) -> str:
+    """Return a message of the core with each path replaced by its name on the pages."""
+
+    def name(found: re.Match[str]) -> str:
+        if found[0] in result.scene.parameters:
+            words = parameter_name(result.scene, found[0])
+        elif re.fullmatch(r"planes\.\d+\.objects\.\d+", found[0]):
+            words = f"Object {object_letter(result.scene, found[0])}"
+        else:
+            return found[0]
+        opens = not message[: found.start()].strip() or message[: found.start()].endswith(". ")
+        return words if opens else words[0].lower() + words[1:]
+
+    return _PATH.sub(name, message)
+
+
+def estimate_text(result: "FitResult", path: str) -> str:
+    """Return one cell of a table of estimates."""
+    if path.rsplit(".", 1)[0] in result.absent:
+        return "absent"
+    return format_value(path, result.parameters[path].value, result.parameters[path].stderr)
+
+
+def absences(result: "FitResult") -> list[str]:
+    """Return a sentence for each absent object, with the limit on its width."""
+    return [
+        f"Object {object_letter(result.scene, path)} is absent: wider than "
+        f"{format_length(2 * limit)}, it would show."
+        for path, limit in result.half_width_limits.items()
+    ]
+
+
+def rivals(result: "FitResult") -> list[str]:
+    """Return a sentence for each other solution that fits as well."""
+    return [
+        "This fits as well: "
+        + "; ".join(
+            f"{parameter_name(result.scene, path)} {format_value(path, value)}"
+            for path, value in rival.items()
+        )
+        + "."
+        for rival in result.rivals
+    ]
 
 
 def combined(result: FitResult, weights: Mapping[str, float]) -> tuple[float, float | None]:

@@ -17,7 +17,7 @@ from dashboard.files.errors import printable, quoted
 from dashboard.files.results import FitRecord, result_json, results_csv_text, results_table
 from dashboard.files.script import script_needs_data, script_text
 from dashboard.units import format_value, parameter_name
-from dashboard.wording import headline
+from dashboard.wording import absences, headline, rivals
 
 SceneFor = Callable[[Measurement], Start]
 
@@ -168,6 +168,7 @@ def _in_words(record: FitRecord) -> str:
     ]
     lines += [_aligned(rows), f"  {result.message}"]
     lines += [f"  Warning: {warning}" for warning in result.warnings]
+    lines += [f"  {words}" for words in (*rivals(result), *absences(result))]
     how = f"{result.solver}, {result.model} model, seed {result.seed}, {result.seconds:.2g} s"
     return "\n".join([*lines, f"  {len(result.data):,} samples; {how}.", ""])
 

@@ -13,13 +13,10 @@ from dashboard.files import FitRecord, SceneFile, scene_file_text, script_text
 from dashboard.files.results import results_table
 from dashboard.files.script import script_needs_data
 from dashboard.jobs.answers import Progress
-from dashboard.pages.descent.answer import estimate_text, in_words
 from dashboard.sharing.records import record_of, records_of
-from dashboard.units import format_length, format_value, object_letter, parameter_name
-from dashboard.wording import headline
+from dashboard.units import format_value, parameter_name
+from dashboard.wording import NOISE_SOURCES, absences, estimate_text, headline, in_words, rivals
 from dashboard.workspace import Workspace
-
-_NOISE_SOURCES = {"sigma": "the data's sigma", "user": "the user", "residuals": "the residuals"}
 
 
 def report(workspace: Workspace, progress: Progress) -> tuple[str, list[Figure]]:
@@ -62,20 +59,8 @@ def report(workspace: Workspace, progress: Progress) -> tuple[str, list[Figure]]
 
 
 def _warnings(result: FitResult) -> list[str]:
-    scene = result.scene
-    limits = [
-        f"Object {object_letter(scene, path)} is absent: wider than {format_length(2 * limit)}, "
-        "it would show."
-        for path, limit in result.half_width_limits.items()
-    ]
-    rivals = [
-        "This fits as well: "
-        + "; ".join(f"{parameter_name(scene, p)} {format_value(p, v)}" for p, v in rival.items())
-        + "."
-        for rival in result.rivals
-    ]
     said = [*([] if result.accepted else [result.message]), *result.warnings]
-    return [*(in_words(result, words) for words in said), *limits, *rivals]
+    return [*(in_words(result, words) for words in said), *absences(result), *rivals(result)]
 
 
 def _given(result: FitResult, path: str) -> list[str]:
@@ -105,7 +90,7 @@ def _facts(workspace: Workspace, record: FitRecord) -> list[list[str]]:
         "Why it stopped": in_words(result, result.message),
     }
     if result.noise_source and result.noise is not None:
-        facts["Noise"] = f"{result.noise:.3g}, from {_NOISE_SOURCES[result.noise_source]}"
+        facts["Noise"] = f"{result.noise:.3g}, from {NOISE_SOURCES[result.noise_source]}"
     if result.chi_squared is not None and result.noise_source != "residuals":
         facts["χ²"] = f"{result.chi_squared:.4g} for {result.degrees_of_freedom} degrees of freedom"
     return [["Item", "Value"], *([name, words] for name, words in facts.items() if words)]

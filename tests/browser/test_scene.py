@@ -88,7 +88,7 @@ def test_planes_and_objects_come_and_go(page):
     expect(page.get_by_role("slider", name="Centre of object B")).to_have_count(0)
     page.get_by_role("button", name="Add a plane").click()
     page.get_by_label("Distance of plane 2: known or not").select_option(label="Unknown")
-    expect(page.get_by_label("Distance of plane 2, upper bound (m)")).to_have_value("1.2")
+    expect(page.get_by_label("Distance of plane 2, upper bound (m)")).to_have_value("2")
     for remaining in (1, 0):
         page.get_by_role("button", name="Remove plane 1").click()
         expect(page.get_by_role("button", name="Remove plane")).to_have_count(remaining)

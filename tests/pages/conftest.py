@@ -1,11 +1,5 @@
-"""A private cache for tests that call the pages' computations directly."""
+"""The pages' computations use a private cache."""
 
-import pytest
+from tests.sharing.conftest import private_cache
 
-from dashboard.jobs import storage
-from dashboard.settings import Settings
-
-
-@pytest.fixture(autouse=True, scope="package")
-def private_cache(tmp_path_factory):
-    storage.configure(Settings(cache_dir=tmp_path_factory.mktemp("cache") / "private"))
+__all__ = ["private_cache"]

@@ -8,10 +8,11 @@ from plotly.io.json import to_json_plotly
 from dashboard.analysis import fitted
 from dashboard.edits import EDITS
 from dashboard.figures import samples, style
-from dashboard.pages.descent.answer import in_words, show_answer
+from dashboard.pages.descent.answer import show_answer
 from dashboard.pages.descent.path import show_path, trial
 from dashboard.pages.scene.light import dragged, show_light
 from dashboard.pages.scene.validity import show_validity
+from dashboard.wording import in_words
 from dashboard.workspace import example_document, parse
 
 A = "planes.0.objects.0"

@@ -8,6 +8,15 @@ from coherence_core import InputError, SameAs
 from coherence_core.optics import Optics
 from dashboard.edits import EDITS
 from dashboard.examples import example_names, load_example
+from dashboard.pages.compare.comparison import CompareView
+from dashboard.pages.compare.maps import MapsView
+from dashboard.pages.compare.noise import NoiseView
+from dashboard.pages.compare.sweep import SweepView
+from dashboard.pages.data.overlay import DataView
+from dashboard.pages.data.starts import StartView
+from dashboard.pages.descent.answer import FitView
+from dashboard.pages.descent.path import PathView
+from dashboard.pages.scene.light import SceneView
 from dashboard.workspace import example_document, parse, problems_in
 
 A, B = "planes.0.objects.0", "planes.0.objects.1"
@@ -96,3 +105,26 @@ def test_intensity_gets_positions_across_the_beam():
     points = edited("fig3", ("set-quantity", "", "intensity")).sampling.sample_points()
     assert len(points) == 10
     assert -points.y1[0] == points.y1[-1] == pytest.approx(0.017, abs=0.002)
+
+
+STORED_VIEWS = {  # as format 1 stores them; these must open for ever
+    "scene": (SceneView, {"phase": True, "rotated": False}),
+    "data": (DataView, {"polar": False, "overlay": False, "first_row": 5}),
+    "start": (StartView, {"shape": "wire", "wavelength": 6e-7, "distance": 1.0}),
+    "compare": (
+        CompareView,
+        {"equal": "numbers", "noise": 0.1, "reach": 0.01, "across": A, "up": B},
+    ),
+    "compare_maps": (MapsView, {"close": True}),
+    "compare_noise": (NoiseView, {"repeats": 50, "seed": 3}),
+    "compare_sweep": (SweepView, {"over": "coherence", "best": True}),
+    "fit": (FitView, {"polar": False, "both": True}),
+    "path": (PathView, {"across": A, "up": B}),
+}
+
+
+@pytest.mark.parametrize("page", STORED_VIEWS)
+def test_a_stored_view_still_opens(page):
+    model, stored = STORED_VIEWS[page]
+    view = parse(example_document() | {"view": {page: stored}}).view_of(page, model)
+    assert view.model_dump(include=set(stored)) == stored

@@ -14,8 +14,8 @@ from dashboard.figures import style
 from dashboard.figures.fitted_curve import fitted_curve
 from dashboard.jobs.answers import Progress
 from dashboard.jobs.uploads import MissingUpload
-from dashboard.pages.descent.answer import in_words
 from dashboard.units import format_value, parameter_name
+from dashboard.wording import in_words
 from dashboard.workspace import Workspace
 
 

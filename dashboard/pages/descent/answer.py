@@ -1,6 +1,5 @@
 """The answer of a fit: in words, as a table beside the truth, and as a curve over the data."""
 
-import re
 from collections.abc import Mapping
 
 from dash import html
@@ -16,16 +15,9 @@ from dashboard.components.plot import notes, plotted, table
 from dashboard.figures.fitted_curve import fitted_curve
 from dashboard.figures.parameters import parameter_colour, short_name
 from dashboard.files.setup import Settings
-from dashboard.units import format_length, format_value, object_letter, parameter_name
-from dashboard.wording import headline
+from dashboard.units import format_value, parameter_name
+from dashboard.wording import NOISE_SOURCES, estimate_text, headline, in_words, rivals
 from dashboard.workspace import Workspace
-
-_NOISE_SOURCES = {
-    "sigma": "the data's own sigma",
-    "user": "the level that you gave",
-    "residuals": "the residuals",
-}
-_PATH = re.compile(r"\b(?:source|detector|planes\.\d+(?:\.objects\.\d+)?)(?:\.[a-z_]+)?\b")
 
 
 class FitView(Settings):
@@ -54,29 +46,6 @@ def show_answer(workspace: Workspace, progress: Progress) -> Updates:
 
 
 ANSWER = Live("answer", show_answer, [*FIT_SECTIONS, "view.fit"])
-
-
-def in_words(result: FitResult, message: str) -> str:
-    """Return a message of the core with each path replaced by its name on the pages."""
-
-    def name(found: re.Match[str]) -> str:
-        if found[0] in result.scene.parameters:
-            words = parameter_name(result.scene, found[0])
-        elif re.fullmatch(r"planes\.\d+\.objects\.\d+", found[0]):
-            words = f"Object {object_letter(result.scene, found[0])}"
-        else:
-            return found[0]
-        opens = not message[: found.start()].strip() or message[: found.start()].endswith(". ")
-        return words if opens else words[0].lower() + words[1:]
-
-    return _PATH.sub(name, message)
-
-
-def estimate_text(result: FitResult, path: str) -> str:
-    """Return one cell of a table of estimates."""
-    if path.rsplit(".", 1)[0] in result.absent:
-        return "absent"
-    return format_value(path, result.parameters[path].value, result.parameters[path].stderr)
 
 
 def _with_other_solver(workspace: Workspace) -> Workspace:
@@ -129,25 +98,12 @@ def _out_of_bounds(workspace: Workspace) -> list[Component]:
 
 
 def _notes(result: FitResult) -> list[Component]:
-    limits = [
-        f"Object {object_letter(result.scene, path)} is absent: wider than "
-        f"{format_length(2 * limit)}, it would show."
-        for path, limit in result.half_width_limits.items()
-    ]
-    rivals = [
-        "This fits as well: "
-        + ", ".join(
-            f"{short_name(result.scene, p)} = {format_value(p, v)}" for p, v in rival.items()
-        )
-        + "."
-        for rival in result.rivals
-    ]
     facts = f"{result.solver.capitalize()} on the {result.model.replace('-', ' ')} model"
     facts += f", {len(result.data):,} samples, {result.seconds:.2g} s."
     if result.noise_source and any(one.stderr for one in result.parameters.values()):
         shown = any("±" in estimate_text(result, path) for path in result.parameters)
         facts += " Each ± is one standard error" if shown else " The errors are too small to show"
-        facts += f", for noise {result.noise:.2g} from {_NOISE_SOURCES[result.noise_source]}."
+        facts += f", for noise {result.noise:.2g} from {NOISE_SOURCES[result.noise_source]}."
     failure = [] if result.accepted else [in_words(result, result.message)]
     warnings = [in_words(result, warning) for warning in result.warnings]
     return [

@@ -6,8 +6,9 @@ from dashboard.analysis import FIT_SECTIONS, fitted_files
 from dashboard.components.fields import button
 from dashboard.components.page import Live, Updates, card
 from dashboard.components.plot import notes, table
-from dashboard.pages.descent.answer import ANSWER, estimate_text
+from dashboard.pages.descent.answer import ANSWER
 from dashboard.units import parameter_name
+from dashboard.wording import estimate_text
 from dashboard.workspace import Workspace
 
 
