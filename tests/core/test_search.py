@@ -207,6 +207,11 @@ def test_a_hopeless_fit_is_refused_even_without_sigma():
     assert not fit(FIG3, replace(data, values=1e6 * data.values)).accepted
 
 
+def test_heavy_noise_without_sigma_is_still_accepted():
+    data = simulate(FIG3, Points(0, np.linspace(0, 6e-4, 200)), model="closed-form", noise=0.02)
+    assert_finds(FIG3, replace(data, sigma=None), 0.1, model="closed-form")
+
+
 def test_a_large_misfit_is_no_proof_of_an_empty_bench():
     assert not fit(FIG3.with_values({CENTER: 3e-3}), simulate(FIG3, ON_AXIS)).accepted
 

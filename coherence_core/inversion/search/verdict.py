@@ -8,7 +8,7 @@ from coherence_core.models import closed_form
 from coherence_core.scene import object_paths
 
 SUSPICIOUS = 0.05  # of the data's size, left unexplained where nothing says how large the noise is
-HOPELESS = 0.5
+POOR = 0.3
 PLAIN_SIGNAL = 50.0  # in units of χ²
 
 
@@ -43,7 +43,7 @@ def verdict(judge: Judge, best: Answer, starts: int, dropped: int) -> tuple[bool
         values = values - min(values.min(), values.mean() - values.std())
     share = float(np.sqrt(best.cost / max(float(np.vdot(values, values).real), judge.negligible)))
     residuals = best.errors * ~best.wild
-    if share > HOPELESS:
+    if share > POOR:
         # Noise can be this large, but then it has no pattern and the fit still stands out from it.
         explained = (share**-2 - 1) * judge.freedom_of(best)
         if explained < PLAIN_SIGNAL or correlation_length(residuals, problem.data.points) > 1:
