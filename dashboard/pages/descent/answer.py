@@ -16,7 +16,7 @@ from dashboard.figures.fitted_curve import fitted_curve
 from dashboard.figures.parameters import parameter_colour, short_name
 from dashboard.files.setup import Settings
 from dashboard.units import format_value, parameter_name
-from dashboard.wording import NOISE_SOURCES, estimate_text, headline, in_words, rivals
+from dashboard.wording import NOISE_SOURCES, absences, estimate_text, headline, in_words, rivals
 from dashboard.workspace import Workspace
 
 
@@ -108,8 +108,8 @@ def _notes(result: FitResult) -> list[Component]:
     warnings = [in_words(result, warning) for warning in result.warnings]
     return [
         *notes(failure, "error"),
-        *notes([*warnings, *rivals]),
-        *notes([*limits, facts], "hint"),
+        *notes([*warnings, *rivals(result)]),
+        *notes([*absences(result), facts], "hint"),
     ]
 
 
