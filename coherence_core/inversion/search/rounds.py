@@ -11,8 +11,9 @@ from coherence_core.arrays import Floats, Mask
 from coherence_core.inversion.outcome import Leg, Progress
 from coherence_core.inversion.problem import Problem
 from coherence_core.inversion.search import guides
+from coherence_core.inversion.search.correction import corrected
 from coherence_core.inversion.search.explore import Exploration, Find
-from coherence_core.inversion.search.judge import Answer, Judge
+from coherence_core.inversion.search.judge import AS_GOOD, Answer, Judge
 from coherence_core.inversion.search.lattice import movable_objects
 from coherence_core.inversion.uncertainty import FALSE_ALARM, highest_chi_squared
 from coherence_core.models import closed_form
@@ -40,9 +41,10 @@ class Hunt:
         self._exact = self.problem.model is not closed_form.coherence
         self._suffices = not self._exact or guides.closed_form_suffices(self.problem)
         self._helps = self._suffices or guides.closed_form_helps(self.problem)
+        self._stacked = self._exact and self._suffices and len(self.problem.scene.planes) > 1
         self._parents: dict[bool, Floats] = {}
         self._settled: list[Floats] = []
-        self._agreed = False
+        self._agreed = self._loose = False
 
     def run(self, progress: Progress) -> None:
         """Search until the best answer explains the data, or more effort no longer improves it."""
@@ -63,9 +65,11 @@ class Hunt:
         guide, softness, wild = self._guide(index)
         suggested = np.zeros((0, len(guide.paths)))
         if self._helps:
-            cheap = Exploration(guide.using(model=closed_form.coherence), self.generator, softness)
+            cheap = Exploration(self._closed_form(guide), self.generator, softness)
             self._explore_closed_form(cheap, effort)
             suggested = cheap.best(16)
+            # A faint object can trade its distance against its edges, with minima along the way.
+            self._loose = self._stacked and not (cheap.finds and cheap.pinned())
             if self._suffices:
                 self._settle(cheap, wild)
                 if not self._exact or index not in (2, 4) or not self._near_miss(index):
@@ -103,6 +107,14 @@ class Hunt:
         if len(problem.data) > count:
             problem = problem.on_samples(guides.some_samples(problem, count, self.generator))
         return problem, softness, wild
+
+    def _closed_form(self, guide: Problem) -> Problem:
+        """Return the closed form, corrected at a good answer: its error can hide a faint object."""
+        cheap = guide.using(model=closed_form.coherence)
+        if self._stacked and self.answers and self.answers[0].cost < NEAR_MISS * self.judge.whole:
+            best = self.answers[0].trial[None]
+            return cheap.using(correction=guide.shapes(best)[0] - cheap.shapes(best)[0])
+        return cheap
 
     def _noise_share(self) -> float:
         """Return how much of the data's power is noise, as far as is known yet."""
@@ -191,11 +203,28 @@ class Hunt:
             return
         starts = np.array([find.trial for find in fresh])
         self._settled.extend(starts)
+        if self._stacked and exploration.guide.model is closed_form.coherence:
+            fresh = self._corrected(fresh, wild)
+            starts = np.array([find.trial for find in fresh])
         bar = 3 * self.judge.cost_within(self.answers[0], 20) if self.answers else np.inf
         for answer in self.judge.settle(self.problem, starts, wild, bar):
             lead = fresh[int(np.abs(starts - answer.trail[0]).sum(axis=1).argmin())].trail
             self.answers.append(replace(answer, trail=np.vstack([lead[:-1], answer.trail])))
         self.answers.sort(key=lambda answer: answer.deviance)
+
+    def _corrected(self, finds: list[Find], wild: Mask | None) -> list[Find]:
+        """Bring the closed form's minima near the stack's, and keep those that are still good."""
+        problem = self.problem
+        if wild is not None:
+            problem = problem.using(weights=problem.weights * ~wild)
+        moved = []
+        for find in finds:
+            trail, cost = corrected(problem, find.trial)
+            way = np.vstack([find.trail[:-1], trail])
+            moved.append(replace(find, trial=trail[-1], cost=cost, trail=way))
+        best, *others = sorted(moved, key=lambda find: find.cost)
+        bar = best.cost * (1 + AS_GOOD / max(self.judge.freedom, 1))
+        return [best, *[find for find in others if find.cost < bar][:1]]
 
     def _slack(self) -> float:
         """Return the cost by which a guide's own error may put two minima in the wrong order."""
@@ -210,7 +239,8 @@ class Hunt:
             return False
         best = self.answers[0]
         chance = CHANCES[index] if index < len(CHANCES) else FALSE_ALARM
-        earliest = 2 if best.wild.any() else 0 if self.judge.is_sharp(best) else 1
+        loose = self._loose and best.cost > self.judge.negligible
+        earliest = 2 if best.wild.any() else int(loose or not self.judge.is_sharp(best))
         return index >= earliest and self.judge.explains(best, chance)
 
     def _near_miss(self, index: int) -> bool:
