@@ -3,6 +3,7 @@
 import gzip
 import mimetypes
 import threading
+from pathlib import Path
 from typing import NamedTuple
 
 import flask
@@ -33,13 +34,14 @@ def install(app: Dash) -> None:
     Compress(server)
     mimetypes.add_type("text/javascript", ".js")  # the Windows registry can say text/plain
     mimetypes.add_type("text/css", ".css")
+    assets = {f"/assets/{path.name}": path for path in Path(app.config.assets_folder).iterdir()}
     kept: dict[str, Packed] = {}
     packing = threading.Lock()
 
     @server.before_request
     def packed_once() -> flask.Response | None:
         request = flask.request
-        name, is_versioned = _fixed_name(request)
+        name, is_versioned = _fixed_name(request, assets)
         if name is None or request.method != "GET" or not request.accept_encodings["gzip"]:
             return None
         if name not in kept:
@@ -48,7 +50,9 @@ def install(app: Dash) -> None:
                     plain = server.make_response(server.dispatch_request())
                     if plain.status_code != 200:
                         return plain
-                    content = gzip.compress(plain.get_data(), compresslevel=6, mtime=0)
+                    with plain:
+                        body = b"".join(plain.iter_encoded())
+                    content = gzip.compress(body, compresslevel=6, mtime=0)
                     kept[name] = Packed(content, plain.content_type)
         content, content_type = kept[name]
         response = flask.Response(content, content_type=content_type)
@@ -61,8 +65,10 @@ def install(app: Dash) -> None:
         return response
 
 
-def _fixed_name(request: flask.Request) -> tuple[str | None, bool]:
+def _fixed_name(request: flask.Request, assets: dict[str, Path]) -> tuple[str | None, bool]:
     """Return the name of what is asked for, if it never changes, and if its URL has a version."""
+    if request.path in assets:  # an edit in a checkout shows at the next reload
+        return f"{request.path} {assets[request.path].stat().st_mtime_ns}", False
     arguments = request.view_args or {}
     if "fingerprinted_path" in arguments:
         path, is_versioned = check_fingerprint(arguments["fingerprinted_path"])

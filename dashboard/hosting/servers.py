@@ -43,7 +43,7 @@ def _web_server(app: Dash, listener: socket.socket) -> Any:
     """Start this process's threads, and return its server."""
     if supervisor := supervisor_of(app):
         supervisor.start()
-    sys.setswitchinterval(0.001)  # a thread that computes holds up the others for less long
+    sys.setswitchinterval(0.0002)  # a thread that computes holds up the others for less long
     beyond_limits = LIMITS["upload bytes"].most + MEGABYTE  # just past a limit, the app answers
     return waitress.create_server(
         app.server,

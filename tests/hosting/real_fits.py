@@ -8,19 +8,12 @@ from playwright.sync_api import expect
 from dashboard.files import data_text
 from dashboard.workspace import example_document, parse
 
-FIT_SECTIONS = ("scene", "sampling", "solver", "data")
-
 
 def workspace_with(micrometres):
     """Return the first example, with its object's true centre moved to this position."""
     document = example_document()
     document["scene"]["planes"][0]["objects"][0]["center"]["value"] = micrometres * 1e-6
     return document
-
-
-def request_for(document, sections=FIT_SECTIONS):
-    """Return the request that a page makes of a task."""
-    return {"workspace": {name: document[name] for name in sections}}
 
 
 def centre_in(text):
