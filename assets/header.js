@@ -81,9 +81,18 @@
     else if (name === "fig1" || !lab.page.get()) lab.go("scene");
   };
 
-  lab.actions["first-example"] = function () {
-    lab.workspace.ask("open-example", "fig3");
-    lab.go("descent");
+  // After the click has passed the listener below, which closes every menu.
+  lab.actions["open-menu"] = (title) =>
+    setTimeout(() => {
+      const summary = [...document.querySelectorAll(".menu > summary")].find((one) => one.textContent === title);
+      summary.parentElement.open = true;
+      summary.parentElement.querySelector("button").focus();
+    });
+
+  /** Says that the scene is no longer the one that its title describes. */
+  lab.Edited = function () {
+    const edited = lab.workspace.use((all) => all && !lab.same(all.scene, lab.workspace.opening()?.scene));
+    return edited ? h("span", { className: "badge" }, "Edited") : null;
   };
 
   document.addEventListener("click", (event) => {

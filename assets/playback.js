@@ -71,7 +71,7 @@
       const first = frames.legs.indexOf(frames.legs[index]);
       const earlier = [];
       for (let i = 0; i < first; i++) earlier.push(pixel(i), ...(frames.legs[i + 1] === frames.legs[i] ? [] : [[NaN, NaN]]));
-      lab.plots.line(context, earlier, "rgb(255 255 255 / 55%)", 1);
+      lab.plots.line(context, earlier, "rgb(255 255 255 / 75%)", frames.endings.length > 12 ? 1 : 2.5);
       const leg = Array.from({ length: index - first + 1 }, (_, i) => pixel(first + i));
       lab.plots.line(context, leg, "#fff", 4);
       lab.plots.line(context, leg, lab.colour("estimate"), 2);
@@ -92,9 +92,9 @@
   function caption(frames, index) {
     const leg = frames.legs[index];
     const ended = frames.legs[index + 1] !== leg;
-    const before = !ended && leg > 0 ? `, after: ${frames.endings[leg - 1]}` : "";
+    const restarted = leg > 0 && frames.legs[index - 1] !== leg ? ": a new start" : "";
     const step = `Step ${frames.steps[index].toLocaleString("en")}`;
-    return `${step}, run ${leg + 1} of ${frames.endings.length}${ended ? `: ${frames.endings[leg]}` : before}`;
+    return `${step}, run ${leg + 1} of ${frames.endings.length}${ended ? `: ${frames.endings[leg]}` : restarted}`;
   }
 
   const secondsFor = (count) => Math.min(SECONDS, count / 4);

@@ -18,7 +18,7 @@
       const index =
         cell(spot.y * meta.scales[1], bottom, top, rows) * meta.columns + cell(spot.x * meta.scales[0], left, right, meta.columns);
       const [y1, y2] = pairAt(spot);
-      lab.probe.set({ x1: y1 + y2, x2: y1 - y2, visibility: meta.visibility[index] / 100, degrees: meta.degrees[index] });
+      lab.probe.set({ x1: y1 + y2, x2: y1 - y2, visibility: meta.visibility[index] / 100, degrees: meta.degrees[index], brightness: meta.brightness[index] / 100 });
     },
 
     leave: () => lab.probe.set(null),
@@ -45,11 +45,11 @@
   /** Draws the fringes whose visibility and phase the server worked out for the pixel. */
   lab.Fringes = function () {
     const probe = lab.probe.use();
-    const { visibility, degrees } = probe ?? { visibility: 0.8, degrees: 0 };
-    const levels = Array.from({ length: 101 }, (_, i) => (1 + visibility * Math.cos(((i - 50) * 14.4 + degrees) * (Math.PI / 180))) / 2);
+    const { visibility, degrees, brightness = 1 } = probe ?? { visibility: 0.8, degrees: 0 };
+    const levels = Array.from({ length: 101 }, (_, i) => brightness * (1 + visibility * Math.cos(((i - 50) * 14.4 + degrees) * (Math.PI / 180))) / 2);
     const words = probe
       ? [
-          h("span", { key: 1 }, `Slits at ${lab.formatLength(probe.x1)} and ${lab.formatLength(probe.x2)}`),
+          h("span", { key: 1 }, `Slits ${lab.formatLength(Math.abs(probe.x1 - probe.x2))} apart, at ${lab.formatLength((probe.x1 + probe.x2) / 2)}`),
           h("b", { key: 2 }, `Visibility ${visibility.toFixed(2)}, shifted ${degrees}°`),
         ]
       : "Point at the detector's map. Each spot stands for two slits, and its colour for their fringes.";

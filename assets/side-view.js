@@ -78,7 +78,10 @@
   const polygon = (points) => points.map((point) => point.join(",")).join(" ");
 
   function Beam({ light, view }) {
-    if (!light?.halves) return null;
+    const faulty = lab.problems.use((all) => Object.keys(all).some((at) => at.startsWith("scene")));
+    if (!light?.halves || faulty) return null;
+    const [x, y] = [view.x(light.distances[0]), view.y(light.reach)];
+    const bench = { x, y, width: view.x(0) - x, height: view.y(-light.reach) - y };
     const outline = (factor) => {
       const side = (sign) => light.halves.map((half, i) => [view.x(light.distances[i]), view.y(sign * factor * half)]);
       return polygon([...side(1), ...side(-1).reverse()]);
@@ -88,6 +91,9 @@
       "g",
       { clipPath: "url(#bench-clip)" },
       [1.6, 1.3, 1, 0.7, 0.4].map((factor) => h("polygon", { key: factor, className: "beam", points: outline(factor) })),
+      light.shadow && h("mask", { id: "bench-shadow" }, h("image", { ...bench, preserveAspectRatio: "none", href: `data:image/png;base64,${light.shadow}` })),
+      light.shadow && h("rect", { ...bench, className: "hole", mask: "url(#bench-shadow)" }),
+      light.spread > 1 && h("text", { className: "tick", x: view.x(0) + 10, y: view.y(view.reach) + 12 }, lab.formatLength(Number((light.spread * view.reach).toPrecision(2)))),
       h("polyline", { className: "profile free", points: curve(light.profile.free) }),
       h("polyline", { className: "profile", points: curve(light.profile.lit) }),
     );

@@ -1,6 +1,7 @@
 """Pictures of the coherence at the source, just behind the objects and at the detector."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -112,6 +113,25 @@ def intensity_profile(scene: Scene, x: Floats, *, closed: bool = False) -> tuple
     if closed:
         return closed_form.coherence(optics, points)[0].real, free
     return exact.coherence(optics, points, TOLERANCE)[0].real, free
+
+
+def shadow(scene: Scene, distances: Floats, x: Floats) -> Floats:
+    """Return the share of the free beam's intensity that is missing, at each distance and x.
+
+    It comes from the closed form, so it shows a shadow's blur but none of its fringes.
+    """
+    whole, missing = Optics.of_truth(scene), np.zeros((len(distances), len(x)))
+    places = sorted({screen.distance for screen in whole.screens}, reverse=True)
+    for start, end in pairwise([*places, 0.0]):
+        rows = (end <= distances) & (distances < start)
+        if rows.any():
+            optics, short = _up_to(scene, whole, end), distances[rows, None] - end
+            lengths = [path for path in optics.values if path.endswith(("distance", "to_detector"))]
+            nearer = {path: optics.values[path] - short for path in lengths}
+            along = Optics(optics.scene, {**optics.values, **nearer})
+            free = along.beam_at(0.0).coherence(x, 0.0).real
+            missing[rows] = 1 - closed_form.coherence(along, Points(x)).real / (free + 1e-12)
+    return np.clip(missing, 0, 1)
 
 
 def checkpoints(scene: Scene, samples: Points) -> Points:

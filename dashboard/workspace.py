@@ -156,9 +156,13 @@ def _under(prefix: str, problems: Mapping[str, str]) -> dict[str, str]:
 
 
 def _place(path: str) -> str:
-    """Return a path in words: "scene.planes.0.distance" is "Scene, plane 1, distance"."""
+    """Return a path in words: "sampling.y2.count" is "Sampling, y2, count".
+
+    A scene's faults name their parameter themselves, so there it is only "Plane 1, object 2".
+    """
     words: list[str] = []
-    for word in path[:200].split("."):
+    keys = path[:200].split(".")
+    for word in keys[1:-1] if keys[0] == "scene" and len(keys) > 2 else keys:
         if word.isascii() and word.isdigit() and words:
             words[-1] = f"{words[-1].removesuffix('s')} {int(word) + 1}"
         else:

@@ -14,7 +14,7 @@ from coherence_core.maps import CoherenceMap
 from coherence_core.measurement import Points
 from dashboard.figures import style
 from dashboard.figures.style import Figure
-from dashboard.units import length_unit
+from dashboard.units import format_length
 
 MOST_MARKERS = 400
 
@@ -83,10 +83,19 @@ def map_picture(drawn: CoherenceMap, *, phase: bool) -> dict[str, Any]:
     shares = shown / (2 * np.pi) + 0.5 if phase else shown
     image = Image.fromarray((255 * shares[::-1]).round().astype(np.uint8))
     image.putpalette(_palette(phase))
+    window = [drawn.across[0], drawn.across[-1], drawn.up[0], drawn.up[-1]]
+    return {"png": _png(image), "window": window}
+
+
+def mask_picture(shares: Floats) -> str:
+    """Return a grid of shares, with its first row at the bottom, as a grey PNG."""
+    return _png(Image.fromarray((255 * shares[::-1]).round().astype(np.uint8)))
+
+
+def _png(image: Image.Image) -> str:
     png = io.BytesIO()
     image.save(png, "PNG", compress_level=1)
-    window = [drawn.across[0], drawn.across[-1], drawn.up[0], drawn.up[-1]]
-    return {"png": base64.b64encode(png.getvalue()).decode(), "window": window}
+    return base64.b64encode(png.getvalue()).decode()
 
 
 def map_summary(drawn: CoherenceMap, title: str, *, phase: bool) -> str:
@@ -95,7 +104,7 @@ def map_summary(drawn: CoherenceMap, title: str, *, phase: bool) -> str:
     if not strong.any():
         return f"{title}: no light arrives."
     spans = np.ptp(drawn.across[strong.any(axis=0)]), np.ptp(drawn.up[strong.any(axis=1)])
-    across, up = (f"{span / length_unit(span)[0]:.2g} {length_unit(span)[1]}" for span in spans)
+    across, up = (format_length(float(f"{span:.2g}")) for span in spans)
     return (
         f"{title}: a map of the {'phase' if phase else 'modulus'} of the simulated coherence. "
         f"It exceeds a tenth of its peak over {across} across and {up} up."

@@ -19,6 +19,8 @@ def fitted_curve(
     data = result.data
     where = samples.abscissa(data.points, data.quantity, density=_density(result))
     curve, band = result.predict(where.curve), result.band(where.curve)
+    if band and band["real"].max() < 1e-6 * np.abs(curve).max():
+        band = None  # too thin to see
     beside = other.predict(where.curve) if other else None
     shown, wild = samples.thinned(len(data)), np.flatnonzero(result.wild)
     wild = wild[samples.thinned(len(wild))]

@@ -6,7 +6,6 @@ from playwright.sync_api import expect
 from tests.browser.driving import (
     PHONE,
     go_to,
-    open_example,
     pixel_of,
     settle,
     type_into,
@@ -45,7 +44,9 @@ def test_first_visit_shows_the_first_example_computed(page):
     visit(page, "/scene")
     expect(page.get_by_role("heading", name="Fig. 3: one object")).to_be_visible()
     expect(page.locator(".maps image")).to_have_count(3)
-    expect(page.locator("#validity")).to_contain_text("holds here: it is 0.3")
+    expect(page.locator("#validity")).to_contain_text(
+        "holds here: it differs from the exact model by 0.3"
+    )
     assert page.locator("#validity").bounding_box()["y"] < 768 - 60
 
 
@@ -193,6 +194,9 @@ def test_the_welcome_page_is_live_and_leads_on(page):
     drag(page, "Centre of object A", up=30)
     assert detector_map(page) != before
     page.get_by_role("button", name="Find the object").click()
-    expect(page.locator("#headline")).to_contain_text("centred at -1.5")
-    open_example(page, "Fig. 1:")
+    expect(page.locator("#headline")).to_contain_text("Accepted")
+    expect(page.locator("#headline")).not_to_contain_text("centred at -1.5")
+    page.get_by_role("link", name="Coherence Lab").click()
+    page.get_by_role("button", name="Choose an example").click()
+    page.locator(".header").get_by_role("button", name="Fig. 1:").click()
     expect(page.locator("main h1")).to_have_text("Scene")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from coherence_core import Plane, Points, Scene, Source, Strip, simulate
-from coherence_core.maps import MapPlan, checkpoints, closed_form_error, intensity_profile
+from coherence_core.maps import MapPlan, checkpoints, closed_form_error, intensity_profile, shadow
 
 SOURCE = Source(wavelength=633e-9, intensity_fwhm=1e-3, coherence_fwhm=75e-6, to_first_plane=0.05)
 FIRST, SECOND = Plane(1.0, [Strip(1e-4, 2e-4)]), Plane(0.9, [Strip(-3e-4, 1e-4)])
@@ -49,6 +49,18 @@ def test_the_source_map_has_the_widths_that_were_asked_for():
 def test_an_opaque_wire_removes_the_power_that_falls_on_it():
     lit, free = intensity_profile(WIRE, np.linspace(-0.02, 0.02, 801))
     assert 1 - lit.sum() / free.sum() == pytest.approx(0.35, abs=0.02)  # a normal law's share
+
+
+def test_the_shadow_is_sharp_at_the_wire_and_blurs_as_brute_force_says():
+    faint = WIRE.with_values({"source.coherence_fwhm": 10e-6})
+    x = np.linspace(-6e-4, 6e-4, 7)
+    upstream, close, further = shadow(faint, np.array([1.01, 0.9995, 0.98]), x)
+    assert not upstream.any()
+    assert close == pytest.approx([0, 0, 0, 1, 1, 0, 0], abs=0.01)
+    near = faint.with_values({"planes.0.distance": 0.02})
+    clear = near.with_values({"planes.0.objects.0.transmission": 1.0})
+    lit, free = (simulate(one, Points(x), model="brute-force").values.real for one in (near, clear))
+    assert further == pytest.approx(1 - lit / free, abs=0.03)
 
 
 def test_the_closed_form_errs_less_in_less_coherent_light():

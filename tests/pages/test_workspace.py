@@ -61,7 +61,7 @@ def test_a_fault_is_found_at_its_own_path_and_told_in_words():
     document = example_document()
     document["scene"]["planes"][0]["objects"][0]["half_width"]["value"] = -1
     assert list(problems_in(document)) == [f"scene.{A}.half_width"]
-    with pytest.raises(InputError, match="Scene, plane 1, object 1, half width: Half-width cannot"):
+    with pytest.raises(InputError, match="Plane 1, object 1: Half-width cannot"):
         parse(document)
 
 

@@ -104,6 +104,8 @@ def _notes(result: FitResult) -> list[Component]:
         shown = any("±" in estimate_text(result, path) for path in result.parameters)
         facts += " Each ± is one standard error" if shown else " The errors are too small to show"
         facts += f", for noise {result.noise:.2g} from {NOISE_SOURCES[result.noise_source]}."
+        if not shown and result.data.simulated:
+            facts += " Add noise on the Data page to see error bars."
     failure = [] if result.accepted else [in_words(result, result.message)]
     warnings = [in_words(result, warning) for warning in result.warnings]
     return [

@@ -68,8 +68,8 @@ def controls() -> list[Component]:
             ),
             number(
                 "solver.noise",
-                "Noise level",
-                "The standard deviation of each number. Leave it empty to take it from the data.",
+                "Assumed noise",
+                "The standard deviation of each number, for the error bars. It adds no noise.",
                 placeholder="from the data",
             ),
             number("solver.seed", "Seed", "Decides where the solver starts."),

@@ -25,6 +25,11 @@ from dashboard.pages.descent.answer import ANSWER
 from dashboard.units import parameter_name
 from dashboard.workspace import Workspace
 
+_LEGEND = (
+    "x₀ is a centre, l a half-width, d a distance, and f a sample's miss. The bars are each "
+    "sample's share of the next step. Dark on the map is a good fit."
+)
+
 
 class PathView(Settings):
     """The two unknowns of the residual map."""
@@ -82,7 +87,7 @@ def _map(workspace: Workspace, result: FitResult, frames_model: str) -> Updates:
     figure = residual_figure(scene, found, paths, truth(workspace))
     figure["layout"]["meta"] |= {"at": result.values, "model": found.model}
     names = " and ".join(parameter_name(scene, path) for path in paths)
-    hints = []
+    hints = [_LEGEND]
     if len(scanned_unknowns(scene)) > 2:
         hints.append("The map holds the other unknowns at their estimates.")
     if found.model != result.model:
@@ -90,7 +95,7 @@ def _map(workspace: Workspace, result: FitResult, frames_model: str) -> Updates:
         hints.append(f"{what} drawn with the closed form, for speed.")
     summary = f"The mean squared residual between the bounds of: {names}. Dark is a good fit."
     return plotted("path-map", figure, summary) | {
-        "path-note": {"children": notes([" ".join(hints)] if hints else [], "hint")}
+        "path-note": {"children": notes([" ".join(hints)], "hint")}
     }
 
 

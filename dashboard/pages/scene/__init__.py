@@ -41,7 +41,7 @@ def layout() -> Component:
     bench = html.Div(
         [LabComponent("SideView", id="side-view"), LabComponent("Fringes")], className="bench"
     )
-    about = [text_at("title", "h2"), text_at("description", "p", "aside")]
+    about = [text_at("title", "h2"), LabComponent("Edited"), text_at("description", "p", "aside")]
     return page(
         "Scene",
         "What is the set-up, and what does its light look like?",

@@ -7,14 +7,14 @@ import numpy as np
 from coherence_core import Points, Scene
 from coherence_core.beam import FWHM_PER_SIGMA
 from coherence_core.inversion.outcome import Progress
-from coherence_core.maps import CoherenceMap, MapPlan, Place, intensity_profile
+from coherence_core.maps import CoherenceMap, MapPlan, Place, beam_reach, intensity_profile, shadow
 from coherence_core.optics import Optics
 from coherence_core.scene import value_range
 from dashboard.analysis import LIGHT_WORK, lacking_truth
 from dashboard.components.page import Live, Updates
 from dashboard.components.plot import notes, plotted
 from dashboard.figures import style
-from dashboard.figures.coherence_maps import map_figure, map_picture, map_summary
+from dashboard.figures.coherence_maps import map_figure, map_picture, map_summary, mask_picture
 from dashboard.files.setup import Settings
 from dashboard.instant import instant
 from dashboard.workspace import Workspace
@@ -120,11 +120,16 @@ def _beam(scene: Scene, closed: bool) -> dict[str, Any]:
     slits = any(screen.outside == 0 for screen in optics.screens)
     reach = 2 * edges if slits and edges else max(1.4 * edges, 2 * halves[0])
     reach = float(2 ** (np.ceil(2 * np.log2(reach)) / 2))  # in steps, so that the view holds still
-    x = np.linspace(-reach, reach, 81)
-    lit, free = intensity_profile(scene, x + optics.offset, closed=closed)
+    x = np.linspace(-reach, reach, 161)
+    spread = max(beam_reach(scene) / reach, 1.0) if slits else 1.0  # slits throw light far wider
+    lit, free = intensity_profile(scene, spread * x + optics.offset, closed=closed)
     peak = max(lit.max(), 0.0 if slits else free.max()) or 1.0
     profile: dict[str, Any] = {"x": x, "lit": lit / peak, "free": [] if slits else free / peak}
-    return {"reach": reach, "distances": distances, "halves": halves, "profile": profile}
+    light = {"reach": reach, "distances": distances, "halves": halves, "profile": profile}
+    if optics.screens and optics.source.coherence_width < 0.1 * optics.source.width:
+        along = np.linspace(optics.length, 0, 120)
+        light["shadow"] = mask_picture(shadow(scene, along, x[::2]).T)
+    return light | {"spread": spread}
 
 
 def _fringes(scene: Scene, drawn: CoherenceMap, rotated: bool) -> dict[str, Any]:
@@ -142,6 +147,7 @@ def _fringes(scene: Scene, drawn: CoherenceMap, rotated: bool) -> dict[str, Any]
         "window": [drawn.across[0], drawn.across[-1], drawn.up[0], drawn.up[-1]],
         "columns": len(drawn.across),
         "visibility": (100 * visibility).round().astype(int),
+        "brightness": (50 * total / (lit.max() or 1.0)).round().astype(int),
         "degrees": np.angle(light, deg=True).round().astype(int),
     }
 

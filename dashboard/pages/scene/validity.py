@@ -26,18 +26,18 @@ def show_validity(workspace: Workspace, _: Progress) -> Updates:
         f"The beam is {_figure(found.width_over_coherence)}× as wide as its coherence (over 100 is "
         f"wanted), and the coherence spans {_figure(found.coherence_over_wavelength)} "
         "wavelengths (over 10).",
-        f"The light on all edges adds up to {found.edge_brightness:.2g} times the peak (under 4).",
+        f"The light on all edges adds up to {_figure(found.edge_brightness)} times the peak (under 4).",
         f"The narrowest gap between edges is {_figure(narrowest)} coherence widths (over 3)."
         if math.isfinite(narrowest)
         else "There are no edges to lie too close together.",
     )
     error = 100 * closed_form_error(scene, _points(workspace))
     verdict = "holds" if error < 1 else "is rough" if error < 10 else "fails"
-    amount = "under 0.01" if error < 0.01 else _figure(error)
     steep = paraxial_warning(Optics.of_truth(scene), workspace.sampling.sample_points())
     conditions = html.Ul(list(map(_condition, found.met, sentences)), className="conditions")
     title = (
-        f"The paper's closed form {verdict} here: it is {amount}% of the peak from the exact model"
+        f"The paper's closed form {verdict} here: it differs from the exact model by "
+        f"{_figure(error)}% of the peak"
     )
     return {
         "validity": {"children": card(*notes([steep] if steep else []), conditions, title=title)}
@@ -56,6 +56,8 @@ VALIDITY = Live("conditions", show_validity, ["scene", "sampling"], quick=_is_qu
 
 
 def _figure(number: float) -> str:
+    if number < 0.01:
+        return "under 0.01"
     return f"{number:,.0f}" if number >= 10 else f"{number:.2g}"
 
 

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.components.browser import LabComponent
-from dashboard.components.fields import button, text_at
+from dashboard.components.fields import button, row, text_at
 from dashboard.components.page import card
 from dashboard.components.plot import plot
 from dashboard.pages.scene.light import PICTURE
@@ -26,8 +26,11 @@ def layout() -> Component:
         ),
         _way(
             "Open an example",
-            "Ten samples find a hidden object. Every figure of the paper is under Examples.",
-            button("Find the object", "first-example"),
+            "Let the white dots, the samples, find the object above. Or redo a figure of the paper.",
+            row(
+                button("Find the object", "go", at="descent"),
+                button("Choose an example", "open-menu", at="Examples"),
+            ),
         ),
         _way(
             "Upload data",
