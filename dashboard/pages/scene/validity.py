@@ -26,7 +26,8 @@ def show_validity(workspace: Workspace, _: Progress) -> Updates:
         f"The beam is {_figure(found.width_over_coherence)}× as wide as its coherence (over 100 is "
         f"wanted), and the coherence spans {_figure(found.coherence_over_wavelength)} "
         "wavelengths (over 10).",
-        f"The light on all edges adds up to {_figure(found.edge_brightness)} times the peak (under 4).",
+        f"The light on all edges adds up to {_figure(found.edge_brightness)} times the peak "
+        "(under 4).",
         f"The narrowest gap between edges is {_figure(narrowest)} coherence widths (over 3)."
         if math.isfinite(narrowest)
         else "There are no edges to lie too close together.",

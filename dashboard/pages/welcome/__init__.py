@@ -26,7 +26,7 @@ def layout() -> Component:
         ),
         _way(
             "Open an example",
-            "Let the white dots, the samples, find the object above. Or redo a figure of the paper.",
+            "Find the object above from its samples, the white dots. Or redo the paper's figures.",
             row(
                 button("Find the object", "go", at="descent"),
                 button("Choose an example", "open-menu", at="Examples"),
