@@ -62,10 +62,10 @@
       const address = `${location.origin}${mystery ? lab.url("/data") : location.pathname}#${fragment}`;
       const words = mystery
         ? "It holds the data, the bounds and the known parameters, but no true value. Any noise is drawn afresh."
-        : "It holds the whole workspace, data included. The part after # works on any Coherence Lab.";
+        : "It holds the whole workspace, data included.";
       const local = /^(localhost|127\.|\[::1\])/.test(location.hostname);
-      const reach = local ? " This address is your own computer: others put theirs before the #." : "";
-      const body = h(Link, { address, words: words + reach, warnings });
+      const reach = "This link opens only on this computer. For a class, host Coherence Lab on a server and make the link there.";
+      const body = h(Link, { address, words, warnings: local ? [...warnings, reach] : warnings });
       lab.dialog.set({ title: mystery ? "Mystery link" : "Link to this work", body });
     });
   };

@@ -5,11 +5,13 @@ import hashlib
 from coherence_core import InputError, Scene
 from dashboard.analysis import data_to_invert
 from dashboard.files import SceneFile, data_text
+from dashboard.files.setup import SolverChoice
 from dashboard.sharing.opening import tidy
 from dashboard.units import parameter_name
 from dashboard.workspace import DataChoice, Document, Upload, Workspace, document_of, parse
 
-_TITLE = "A mystery scene"
+# Links that have been sent are known by these two names, so they must not change.
+_TITLE, _FILE = "A mystery scene", "mystery.csv"
 _DESCRIPTION = "You have the data and the bounds, but not the truth. What stands in the beam?"
 
 
@@ -20,21 +22,26 @@ def mystery(workspace: Workspace, secret_seed: int) -> tuple[Document, bytes]:
     """
     if not workspace.scene.unknowns:
         raise InputError('A mystery needs an unknown. On the Scene page, set one to "Unknown".')
-    sampling, solver = workspace.sampling, workspace.solver
+    sampling = workspace.sampling
     reseeded = sampling.model_copy(update={"seed": secret_seed})
     data = data_to_invert(workspace.model_copy(update={"sampling": reseeded}))
     content = data_text(data).encode()
-    unstarted = solver.descent.model_copy(update={"start": {}})
     puzzle = SceneFile(
         workspace.scene.without_truth(),
         sampling.model_copy(update={"seed": 0}),
-        solver.model_copy(update={"seed": 0, "descent": unstarted}),
+        SolverChoice(),
         _TITLE,
         _DESCRIPTION,
     )
-    file = Upload(name="mystery.csv", hash=hashlib.sha256(content).hexdigest())
+    file = Upload(name=_FILE, hash=hashlib.sha256(content).hexdigest())
     choice = DataChoice(use="uploaded", files=(file,))
     return tidy(parse(document_of(puzzle) | {"data": choice})), content
+
+
+def is_mystery(workspace: Workspace) -> bool:
+    """Whether the workspace came from a mystery link, and that link's data is in view."""
+    file = workspace.data.file if workspace.uses_upload else None
+    return workspace.title == _TITLE and file is not None and file.name == _FILE
 
 
 def giveaways(scene: Scene) -> list[str]:

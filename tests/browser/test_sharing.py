@@ -23,7 +23,7 @@ from tests.browser.bench import (
     slit_text,
     upload,
 )
-from tests.browser.driving import go_to, new_page, settle, type_into, visit, workspace
+from tests.browser.driving import new_page, settle, type_into, visit, workspace
 from tests.outside import PROJECT
 from tests.serving import running_server
 
@@ -174,7 +174,10 @@ def test_a_student_solves_a_mystery_link(page, open_page, tmp_path):
     follow(student := open_page(), link_from(page, "Copy mystery link"))
     expect(student.locator("#data-title")).to_have_text("Coherence G, simulated")
     assert '"value"' not in json.dumps(workspace(student))
-    go_to(student, "Descent")
+    expect(student.locator(".mystery")).to_contain_text("centre of object A")
+    expect(student.locator(".preview")).to_be_hidden()
+    student.locator(".mystery").get_by_role("button", name="Fit").click()
+    expect(student.locator("#estimates")).to_contain_text("Half-width")
     expect(student.locator("#estimates")).not_to_contain_text("Truth")
     [result] = results(student, tmp_path)
     assert result["parameters"][HALF_WIDTH]["value"] == pytest.approx(500e-6, rel=0.2)

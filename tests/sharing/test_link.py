@@ -16,8 +16,9 @@ from hypothesis import strategies as st
 from coherence_core import InputError
 from dashboard import limits
 from dashboard.files import read_data
+from dashboard.files.setup import SolverChoice
 from dashboard.sharing import link
-from dashboard.sharing.mystery import giveaways, mystery
+from dashboard.sharing.mystery import giveaways, is_mystery, mystery
 from dashboard.sharing.opening import tidy
 from dashboard.workspace import example_document, parse
 
@@ -136,6 +137,15 @@ def test_mysteries_with_different_truths_differ_only_in_their_data():
     assert one["scene"]["planes"][0]["objects"][0]["half_width"] == {"min": 0, "max": 2e-3}
     assert read_data(content).simulated
     assert not re.search(rb"#.*\d", content)
+
+
+def test_a_mystery_opens_as_one_with_the_default_solver():
+    own = teacher(1e-3, 1)
+    solver = own.solver.model_copy(update={"name": "descent", "model": "closed-form", "every": 2})
+    opened = parse(mystery(own.model_copy(update={"solver": solver}), 11)[0])
+    assert opened.solver == SolverChoice()
+    assert is_mystery(opened)
+    assert not is_mystery(own)
 
 
 def test_a_mysterys_noise_does_not_come_from_the_teachers_seed():

@@ -53,6 +53,7 @@ def layout() -> Component:
         title="Calibration",
     )
     results = [
+        html.Div(id="data-task"),
         LabComponent("DataFiles"),
         CALIBRATION.layout(fitted),
         SAMPLES.layout(html.Div(samples, id="data-shown")),

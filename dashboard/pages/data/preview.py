@@ -14,7 +14,9 @@ from dashboard.components.plot import notes, table
 from dashboard.files import Reading, ReadOptions
 from dashboard.files.reading import POSITION_ROLES, ROLE_NAMES, Question
 from dashboard.jobs.answers import Progress
+from dashboard.pages.data.mystery import task_card
 from dashboard.pages.data.starts import fit_controls
+from dashboard.sharing.mystery import is_mystery
 from dashboard.sharing.opening import is_light_file, preview_of
 from dashboard.workspace import Workspace
 
@@ -41,6 +43,7 @@ def show_preview(workspace: Workspace, progress: Progress) -> Updates:
         return {
             "data-preview": {"children": card(html.P(words)) if lacking else None},
             "fit-start": {"children": fit_controls(None)},
+            "data-task": {"children": None},
         }
     progress(0.0, f"Reading {file.name}")
     reading, fault = preview_of(file)
@@ -65,7 +68,11 @@ def show_preview(workspace: Workspace, progress: Progress) -> Updates:
         tools=tools,
         name="preview",
     )
+    puzzle = is_mystery(workspace)
+    if puzzle and not asked and file.options == ReadOptions():
+        shown = fold("The file's columns and units", shown, class_name="fold-small")
     return {
+        "data-task": {"children": task_card(workspace.scene) if puzzle else None},
         "data-preview": {"children": shown},
         "fit-start": {"children": fit_controls(reading)},
     }
@@ -76,7 +83,7 @@ def _is_light(workspace: Workspace) -> bool:
     return not (workspace.uses_upload and file) or is_light_file(file)
 
 
-PREVIEW = Live("preview", show_preview, ["scene", "data"], quick=_is_light)
+PREVIEW = Live("preview", show_preview, ["title", "scene", "data"], quick=_is_light)
 
 
 def _question(question: Question) -> Component:
