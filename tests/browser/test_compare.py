@@ -148,7 +148,11 @@ def test_a_scene_that_cannot_be_compared_says_what_to_do(page):
     change(page, f"{strip}.center", -1.5e-3)
     expect(page.locator("#compare-maps")).to_contain_text("needs two unknowns")
     change(page, f"{strip}.half_width", {"min": 0, "max": 1e-3})
-    expect(page.locator("#verdict-live .task-failed")).to_contain_text("has no true value")
+    expect(page.locator("#compare-needs")).to_contain_text("has no true value")
+    expect(page.locator(".task-failed:visible, #compare-headline:visible")).to_have_count(0)
+    change(page, f"{strip}.half_width", {"value": 5e-4, "min": 0, "max": 1e-3})
+    expect(page.locator("#compare-headline")).to_be_visible()
+    expect(page.locator("#compare-needs")).to_be_hidden()
     change(page, f"{strip}.half_width", 5e-4)
     expect(page.locator("#verdict-live .task-failed")).to_contain_text("no unknown")
 

@@ -54,7 +54,7 @@ def layout() -> Component:
         "Compare",
         "Does coherence pin the object down better than intensity?",
         _controls(),
-        [VERDICT.layout(verdict), studies],
+        [VERDICT.layout(html.Div(id="compare-needs"), verdict), studies],
     )
 
 

@@ -10,8 +10,9 @@ from coherence_core.arrays import Floats
 from coherence_core.inversion.outcome import Progress
 from coherence_core.measurement import Quantity
 from coherence_core.scene import object_paths, spec_at
-from dashboard.components.fields import choice
-from dashboard.components.page import Live, Updates
+from dashboard.analysis import lacking_truth
+from dashboard.components.fields import button, choice
+from dashboard.components.page import Live, Updates, card
 from dashboard.components.plot import notes, table
 from dashboard.figures.compare_kinds import AS_WELL, COLOURS, NAMES
 from dashboard.figures.parameters import unit_for
@@ -23,7 +24,7 @@ from dashboard.pages.compare.comparison import (
     is_quick,
 )
 from dashboard.pages.descent.path import scanned_unknowns
-from dashboard.units import format_number, object_letter
+from dashboard.units import format_number, object_letter, parameter_name
 from dashboard.workspace import Workspace
 
 
@@ -79,6 +80,11 @@ def headline(found: Comparison, errors: Mapping[Quantity, Floats]) -> str:
 
 def show_verdict(workspace: Workspace, progress: Progress) -> Updates:
     """Return the headline, the table of errors, and the choice of unknowns to plot."""
+    if missing := lacking_truth(workspace):
+        return {
+            "compare-needs": {"children": _needs_truth(workspace, missing[0])},
+            "compare-axes": {"children": None},
+        }
     found = comparison(workspace)
     bench, errors = found.bench, {}
     for index, (kind, plan) in enumerate(found.plans.items()):
@@ -107,11 +113,26 @@ def show_verdict(workspace: Workspace, progress: Progress) -> Updates:
         hints[0] += " Several planes are computed with the closed form."
     head = ["Unknown", *map(kind_heading, errors)]
     return {
+        "compare-needs": {"children": None},
         "compare-headline": {"children": headline(found, errors)},
         "compare-errors": {"children": table("The error of each kind of data", head, rows)},
         "compare-conditions": {"children": notes(hints, "hint")},
         "compare-axes": {"children": _axes(found)},
     }
+
+
+def _needs_truth(workspace: Workspace, path: str) -> Component:
+    words = (
+        "It simulates each kind of data from the scene. "
+        f"{parameter_name(workspace.scene, path)} has no true value yet. "
+        "Give it one on the Scene page: a guess or a fitted value will do."
+    )
+    ways = [button("Go to Scene", "go", at="scene"), button("Fit the data", "go", at="descent")]
+    return card(
+        html.P(words, role="status"),
+        html.Div(ways, className="answers"),
+        title="This page needs true values",
+    )
 
 
 def _axes(found: Comparison) -> list[Component]:
@@ -124,4 +145,8 @@ def _axes(found: Comparison) -> list[Component]:
     ]
 
 
-VERDICT = Live("verdict", show_verdict, SECTIONS, quick=is_quick)
+def _is_quick(workspace: Workspace) -> bool:
+    return bool(lacking_truth(workspace)) or is_quick(workspace)
+
+
+VERDICT = Live("verdict", show_verdict, SECTIONS, quick=_is_quick)
