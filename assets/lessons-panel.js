@@ -109,7 +109,7 @@
 
   /** Says so when the page no longer shows what the words describe. */
   function Strayed({ value }) {
-    const sections = (all) => [all?.scene, all?.sampling, all?.solver, all?.data?.use];
+    const sections = (all) => [all?.scene, lab.lessons.samplingFor(value, all?.sampling), all?.solver, all?.data?.use];
     const changed = lab.workspace.use((now) => !lab.same(sections(now), sections(value.workspace)));
     const elsewhere = lab.page.use() !== value.page;
     if (!changed && !elsewhere) return null;

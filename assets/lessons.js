@@ -76,7 +76,12 @@
     lab.workspace.edit((document) => Object.assign(document, next));
   }
 
+  /** The sampling that a view's numbers rest on. Points added after its two slits change none. */
+  const samplingFor = ({ slits }, sampling) =>
+    slits && sampling?.points ? { ...sampling, points: sampling.points.slice(0, 1) } : sampling;
+
   lab.lessons = {
+    samplingFor,
     offered,
     place,
     shown,
@@ -134,7 +139,7 @@
     const value = shown.get()?.value;
     const views = value ? [value, ...value.buttons] : [];
     const now = lab.workspace.get();
-    const holds = ({ workspace }) => lab.same([workspace.scene, workspace.sampling], [now?.scene, now?.sampling]);
+    const holds = (view) => lab.same([view.workspace.scene, view.workspace.sampling], [now?.scene, samplingFor(view, now?.sampling)]);
     const was = pinned;
     pinned = views.find(holds)?.slits ?? null;
     if (pinned !== was && (pinned || lab.probe.get() === was)) lab.probe.set(pinned);

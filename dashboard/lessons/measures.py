@@ -99,6 +99,13 @@ class Experiment:
         mutual, first, second = simulate(self.scene, points, model=model).values
         return complex(2 * mutual / ((first + second).real or math.inf))
 
+    @cached_property
+    def brightness(self) -> float:
+        """The mean intensity at the slits, as a share of the bare beam's peak."""
+        x = np.array([*self.slits.x1, *self.slits.x2, Optics.of_truth(self.scene).offset])
+        lit, free = intensity_profile(self.scene, x)
+        return float(lit[:2].mean() / free[2])
+
 
 Compute: TypeAlias = Callable[[Experiment, Figure], float]
 #: What `of` must name: nothing, any parameter, or an unknown.
@@ -176,9 +183,7 @@ def _fringe_shift(experiment: Experiment, _: Figure) -> float:
 
 @measure("percent")
 def _brightness(experiment: Experiment, _: Figure) -> float:
-    slits, optics = experiment.slits, Optics.of_truth(experiment.scene)
-    lit, free = intensity_profile(experiment.scene, np.array([*slits.x1, *slits.x2, optics.offset]))
-    return lit[:2].mean() / free[2]
+    return experiment.brightness
 
 
 @measure("percent")

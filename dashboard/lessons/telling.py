@@ -114,6 +114,7 @@ class Teller:
             "x1": float(experiment.slits.x1[0]),
             "x2": float(experiment.slits.x2[0]),
             "visibility": visibility,
+            "brightness": min(experiment.brightness, 1.0),
             "degrees": round(float(np.angle(experiment.fringes, deg=True))),
         }
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from dashboard.lessons.catalogue import BUILT_IN, FOLDER_VARIABLE, load_lesson
 from dashboard.lessons.places import PLACES
-from tests.browser.driving import PHONE, new_page, settle, type_into, visit, workspace
+from tests.browser.driving import PHONE, new_page, pixel_of, settle, type_into, visit, workspace
 from tests.lessons.samples import EXAMPLE, edited
 from tests.serving import running_server
 
@@ -94,6 +94,19 @@ def test_a_lesson_can_be_finished_on_a_phone(open_page):
     start(page, FIRST)
     press(page, "Fold the lesson away")
     assert panel(page).bounding_box()["height"] < 70
+
+
+def test_dim_fringes_stay_while_the_student_clicks_the_map(page):
+    visit(page, "/scene")
+    start(page, FIRST)
+    for name in ("Everything goes dark", "Next", "Nothing changes"):
+        press(page, name)
+    page.mouse.click(*pixel_of(page, "map-detector", -5, 50))
+    page.mouse.move(0, 0)
+    settle(page)
+    assert len(workspace(page)["sampling"]["points"]) == 2
+    expect(page.locator(".lesson-strayed")).to_have_count(0)
+    assert page.evaluate("() => lab.probe.get().brightness") < 0.3
 
 
 def test_the_first_lesson_by_keyboard_from_the_welcome_page(page):
