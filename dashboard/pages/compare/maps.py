@@ -78,9 +78,12 @@ def show_maps(workspace: Workspace, progress: Progress) -> Updates:
         figure["layout"]["meta"] |= _for_scripts(workspace, bench, data, one.model)
         errors = np.sqrt(np.diag(covariances[kind]))
         errors[errors >= bench.ranges[found.columns]] = np.inf
-        summary = f"The residual of {kind}; dark is a good fit. Standard errors: " + "; ".join(
-            f"{found.name(path)}, {error_text(path, error)}"
-            for path, error in zip(found.shown, errors, strict=True)
+        summary = (
+            f"The residual of {kind}; less dark is more precise. Standard errors: "
+            + "; ".join(
+                f"{found.name(path)}, {error_text(path, error)}"
+                for path, error in zip(found.shown, errors, strict=True)
+            )
         )
         label = f"The residual map of {kind}"
         few = data[spread_indices(len(data), SHOWN_SAMPLES)]
@@ -98,7 +101,8 @@ def show_maps(workspace: Workspace, progress: Progress) -> Updates:
         ]
         columns.append(html.Div(plots))
     hint = (
-        "Dark is a good fit. The lines cross at the truth, inside its 95% confidence region"
+        "Dark fits the data, so a smaller dark patch is a more precise answer. "
+        "The lines cross at the truth, inside its 95% confidence region"
         f"{'' if close else ' (see the close-up)'}. Point at a map to see that trial over the "
         "data; click to start a descent there."
     )

@@ -27,6 +27,8 @@ from dashboard.pages.descent.path import scanned_unknowns
 from dashboard.units import format_number, object_letter, parameter_name
 from dashboard.workspace import Workspace
 
+_EVENED = {"samples": "it gets twice the numbers", "numbers": "intensity gets twice the samples"}
+
 
 def error_text(path: str, error: float, beside: Iterable[float] = ()) -> str:
     """Return a standard error to two digits, in a unit that also suits the errors `beside` it."""
@@ -104,6 +106,7 @@ def show_verdict(workspace: Workspace, progress: Progress) -> Updates:
     counts = [f"{len(plan.points)} / {plan.real_numbers}" for plan in found.plans.values()]
     rows.append(["Points / real numbers", *counts])
     hints = [f"Best possible standard errors, with {found.conditions}."]
+    hints[0] += f" A coherence sample is two numbers, so {_EVENED[found.equal]}."
     if blind := [NAMES[k] for k, plan in found.plans.items() if bench.confuses_mirror_image(plan)]:
         kinds = " and ".join(blind).capitalize()
         hints[0] += f" {kinds} cannot tell the scene from its mirror image."
