@@ -23,7 +23,9 @@ def task_card(scene: Scene) -> Component:
     ]
     return card(
         html.P(["You have the data, but not the true values. ", html.B(f"Find: {asked}.")]),
-        html.P("Drag a guess into place and come back to see it over the data, or run the fit."),
+        html.P(
+            "Guess them all and come back here to see your curve over the data, or run the fit."
+        ),
         html.Div(ways, className="answers"),
         title="A mystery: what stands in the beam?",
         name="mystery",
