@@ -44,7 +44,12 @@ lab.put = function (object, path, value) {
 /** A length in the unit that suits it, to three digits. */
 lab.formatLength = function (metres) {
   const size = Math.abs(metres);
-  const units = [[0.1, 1, "m"], [1e-3, 1e-3, "mm"], [1e-6, 1e-6, "µm"], [0, 1e-9, "nm"]];
+  const units = [
+    [0.1, 1, "m"],
+    [1e-3, 1e-3, "mm"],
+    [1e-6, 1e-6, "µm"],
+    [0, 1e-9, "nm"],
+  ];
   const [, scale, unit] = size ? units.find(([least]) => size >= least * 0.9995) : units[1];
   return `${Number((metres / scale).toPrecision(3))} ${unit}`;
 };

@@ -11,7 +11,8 @@
   let lastRun = null;
 
   function publish(next) {
-    if (!saved.write(next)) lab.notify("This browser cannot keep your work through a reload. Save a project file.");
+    if (!saved.write(next))
+      lab.notify("This browser cannot keep your work through a reload. Save a project file.");
     current.set(next);
     lab.setProps("workspace", { data: next });
   }
@@ -87,11 +88,14 @@
 
   /** Run an action here if there is one of that name, and otherwise ask the server. */
   lab.act = (action, at, value) =>
-    Object.hasOwn(lab.actions, action) ? lab.actions[action](at, value) : lab.workspace.ask(action, at, value);
+    Object.hasOwn(lab.actions, action)
+      ? lab.actions[action](at, value)
+      : lab.workspace.ask(action, at, value);
 
   lab.actions.set = (at, value) => lab.workspace.set(at, value ?? null);
   lab.actions.go = (page) => lab.go(page);
-  lab.actions.increase = (at) => lab.workspace.set(at, (Number(lab.at(current.get(), at)) || 0) + 1);
+  lab.actions.increase = (at) =>
+    lab.workspace.set(at, (Number(lab.at(current.get(), at)) || 0) + 1);
 
   document.addEventListener("keydown", (event) => {
     const typing = event.target.matches("input[type=text], textarea");

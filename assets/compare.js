@@ -25,10 +25,18 @@
   lab.pointers.compared = {
     point({ meta, x, y }) {
       pointing = true;
-      const values = { ...meta.held, [meta.paths[0]]: x * meta.scales[0], [meta.paths[1]]: y * meta.scales[1] };
+      const values = {
+        ...meta.held,
+        [meta.paths[0]]: x * meta.scales[0],
+        [meta.paths[1]]: y * meta.scales[1],
+      };
       for (const { id, ask } of curves) {
         const sampling = lab.plots.metaOf(id)?.sampling;
-        if (sampling) ask({ workspace: { scene: lab.workspace.get().scene, sampling }, trial: { values, model: meta.model } });
+        if (sampling)
+          ask({
+            workspace: { scene: lab.workspace.get().scene, sampling },
+            trial: { values, model: meta.model },
+          });
       }
     },
     leave() {
@@ -42,7 +50,11 @@
         Object.assign(next.sampling, sampling);
         Object.assign(next.data, { use: "simulated", left_out: [] });
       });
-      if (sampling) lab.notify(`The simulated data is now that map's ${sampling.quantity}. Undo goes back.`, "done");
+      if (sampling)
+        lab.notify(
+          `The simulated data is now that map's ${sampling.quantity}. Undo goes back.`,
+          "done",
+        );
     },
   };
 

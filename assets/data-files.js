@@ -16,10 +16,13 @@
 
   /** Put a file in the list and return its place. A workbook may stand there once for each sheet. */
   function list(files, file) {
-    const twin = files.findIndex((one) => one.hash === file.hash && one.name === file.name && !one.options.sheet);
+    const twin = files.findIndex(
+      (one) => one.hash === file.hash && one.name === file.name && !one.options.sheet,
+    );
     if (twin >= 0) return twin;
     let name = file.name;
-    for (let copy = 2; files.some((one) => one.name === name); copy++) name = `${file.name} (${copy})`;
+    for (let copy = 2; files.some((one) => one.name === name); copy++)
+      name = `${file.name} (${copy})`;
     return files.push({ ...file, name }) - 1;
   }
 
@@ -32,7 +35,11 @@
     if (scene) lab.workspace.open(next);
     else lab.workspace.edit((all) => Object.assign(all, next));
     const wrong = [...faults, ...refusals];
-    if (wrong.length) lab.notify(wrong.slice(0, 3).join(" ") + (wrong.length > 3 ? ` ${wrong.length - 3} more files failed.` : ""));
+    if (wrong.length)
+      lab.notify(
+        wrong.slice(0, 3).join(" ") +
+          (wrong.length > 3 ? ` ${wrong.length - 3} more files failed.` : ""),
+      );
     else if (scene) lab.notify(`Opened the scene “${scene.title}”.`, "done");
     else if (next.data.files.length === before) lab.notify("That data is here already.", "done");
     if (files.length) lab.go("data");
@@ -40,14 +47,18 @@
   }
 
   async function bring(given) {
-    if (given.length > MOST_FILES) return lab.notify(`A workspace holds at most ${MOST_FILES} files. Choose fewer.`);
+    if (given.length > MOST_FILES)
+      return lab.notify(`A workspace holds at most ${MOST_FILES} files. Choose fewer.`);
     const files = [];
     const faults = [];
     for (const file of given) {
       sending.set(file.name);
       try {
         if (!(await lab.project.isProject(file))) {
-          files.push({ name: file.name.slice(0, 280).toWellFormed(), hash: await lab.uploads.add(file) });
+          files.push({
+            name: file.name.slice(0, 280).toWellFormed(),
+            hash: await lab.uploads.add(file),
+          });
         } else if (given.length === 1) {
           return await lab.project.open(file).catch((error) => lab.notify(error.message));
         } else {
@@ -62,7 +73,9 @@
     const all = [...(lab.task("open-files").working ? unread : []), ...files];
     unread = all;
     const asked = { files: all, held: lab.workspace.get().data.files.length };
-    lab.errand("open-files", { asked, uploads: all.map((file) => file.hash) }, (found) => adopt(found, faults));
+    lab.errand("open-files", { asked, uploads: all.map((file) => file.hash) }, (found) =>
+      adopt(found, faults),
+    );
   }
 
   function receive(files) {
@@ -110,7 +123,12 @@
       null,
       h("input", { id: "file-chooser", type: "file", multiple: true, hidden: true, onChange }),
       dragging.use() && h("div", { className: "drop-veil" }, "Drop data, a scene or a project"),
-      name && h("div", { className: "errands sending" }, h("div", { className: "task task-running", role: "status" }, `Sending ${name}…`)),
+      name &&
+        h(
+          "div",
+          { className: "errands sending" },
+          h("div", { className: "task task-running", role: "status" }, `Sending ${name}…`),
+        ),
     );
   };
 
@@ -123,8 +141,18 @@
     const body = h(
       "form",
       { className: "stack", onSubmit },
-      h("label", { htmlFor: "pasted-cells" }, "Copy the cells in your spreadsheet, with their header, and paste them here."),
-      h("textarea", { id: "pasted-cells", name: "cells", rows: 9, required: true, spellCheck: false }),
+      h(
+        "label",
+        { htmlFor: "pasted-cells" },
+        "Copy the cells in your spreadsheet, with their header, and paste them here.",
+      ),
+      h("textarea", {
+        id: "pasted-cells",
+        name: "cells",
+        rows: 9,
+        required: true,
+        spellCheck: false,
+      }),
       h("div", null, h("button", { className: "primary" }, "Read the cells")),
     );
     lab.dialog.set({ title: "Paste cells", body });
@@ -134,7 +162,10 @@
     lab.workspace.edit((next) => {
       const { data } = next;
       data.files.splice(index, 1);
-      data.active = Math.max(Math.min(data.active - (index < data.active), data.files.length - 1), 0);
+      data.active = Math.max(
+        Math.min(data.active - (index < data.active), data.files.length - 1),
+        0,
+      );
       choose(next, data.files.length && data.use === "uploaded" ? data.active : null);
     });
   }
@@ -150,23 +181,47 @@
         h(
           "label",
           { title: name },
-          h("input", { type: "radio", name: "data-to-invert", checked: index === chosen, onChange: () => lab.workspace.edit((next) => choose(next, index)) }),
+          h("input", {
+            type: "radio",
+            name: "data-to-invert",
+            checked: index === chosen,
+            onChange: () => lab.workspace.edit((next) => choose(next, index)),
+          }),
           h("span", null, name),
         ),
-        index !== null && lab.iconButton(`Remove ${name}`, "M6 6l12 12M18 6 6 18", () => remove(index)),
+        index !== null &&
+          lab.iconButton(`Remove ${name}`, "M6 6l12 12M18 6 6 18", () => remove(index)),
       );
-    const chips = [h("span", { key: "label", className: "aside" }, "Data to invert"), chip("Simulated", null), ...data.files.map((file, index) => chip(file.name, index))];
-    const kinds = "Text, CSV, Excel, NumPy, MATLAB, HDF5 or SRW, up to 100 MB each. Scene and project files too.";
+    const chips = [
+      h("span", { key: "label", className: "aside" }, "Data to invert"),
+      chip("Simulated", null),
+      ...data.files.map((file, index) => chip(file.name, index)),
+    ];
+    const kinds =
+      "Text, CSV, Excel, NumPy, MATLAB, HDF5 or SRW, up to 100 MB each. Scene and project files too.";
     return h(
       "section",
       { className: `data-files${data.files.length ? " filled" : ""}`, "aria-label": "Files" },
       data.files.length
-        ? h("div", { className: "chips", role: "radiogroup", "aria-label": "Data to invert" }, chips)
-        : h("p", null, h("b", null, "Drop your measurement here, as it was saved."), h("span", { className: "aside" }, kinds)),
+        ? h(
+            "div",
+            { className: "chips", role: "radiogroup", "aria-label": "Data to invert" },
+            chips,
+          )
+        : h(
+            "p",
+            null,
+            h("b", null, "Drop your measurement here, as it was saved."),
+            h("span", { className: "aside" }, kinds),
+          ),
       h(
         "div",
         { className: "answers" },
-        h("button", { type: "button", title: kinds, onClick: lab.actions["choose-files"] }, "Choose files"),
+        h(
+          "button",
+          { type: "button", title: kinds, onClick: lab.actions["choose-files"] },
+          "Choose files",
+        ),
         h("button", { type: "button", onClick: askForCells }, "Paste cells"),
       ),
     );

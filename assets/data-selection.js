@@ -17,12 +17,18 @@
   }
 
   const gapsIn = (runs) =>
-    [[0, -1], ...runs].map(([, last], i) => [last + 1, (runs[i]?.[0] ?? Infinity) - 1]).filter(([first, last]) => first <= last);
-  const without = (runs, taken) => gapsIn(merged([...gapsIn(runs), ...taken])).filter(([first]) => first < Infinity);
+    [[0, -1], ...runs]
+      .map(([, last], i) => [last + 1, (runs[i]?.[0] ?? Infinity) - 1])
+      .filter(([first, last]) => first <= last);
+  const without = (runs, taken) =>
+    gapsIn(merged([...gapsIn(runs), ...taken])).filter(([first]) => first < Infinity);
   const leftOut = () => lab.data.chosen(lab.workspace.get().data).left_out ?? [];
 
   function store(runs) {
-    if (runs.length > MOST_RUNS) return lab.notify("That is too many scattered samples to leave out. Sort the file by position first.");
+    if (runs.length > MOST_RUNS)
+      return lab.notify(
+        "That is too many scattered samples to leave out. Sort the file by position first.",
+      );
     lab.workspace.edit(({ data }) => void (lab.data.chosen(data).left_out = runs));
   }
 
@@ -37,13 +43,16 @@
     const pixels = meta.x.map((x, i) => [axes.x(x), axes.y(meta.y[row][i])]);
     const away = pixels.map(([x, y]) => Math.hypot(x - left, (y - top) * (byKeys ? 0.01 : 1)));
     const index = away.indexOf(Math.min(...away));
-    return byKeys || away[index] <= NEAR ? { sample: meta.samples[index], pixel: pixels[index] } : null;
+    return byKeys || away[index] <= NEAR
+      ? { sample: meta.samples[index], pixel: pixels[index] }
+      : null;
   }
 
   lab.pointers["leave-out"] = {
     point(spot) {
       const found = nearest(spot);
-      const ring = (context) => lab.plots.dot(context, ...found.pixel, "transparent", 8, lab.colour("estimate"));
+      const ring = (context) =>
+        lab.plots.dot(context, ...found.pixel, "transparent", 8, lab.colour("estimate"));
       const pen = lab.plots.overlay(PLOT, "nearest");
       if (found) pen.within(spot.row, ring);
     },
@@ -60,13 +69,20 @@
     const { frame, from } = drag;
     const { left, top, width, height } = from.axes;
     const box = frame.getBoundingClientRect();
-    return [lab.clamp(event.clientX - box.left, left, left + width), lab.clamp(event.clientY - box.top, top, top + height)];
+    return [
+      lab.clamp(event.clientX - box.left, left, left + width),
+      lab.clamp(event.clientY - box.top, top, top + height),
+    ];
   }
 
   // A finger scrolls the page instead, and Plotly's own tools keep their drags.
   document.addEventListener("pointerdown", (event) => {
     const frame = event.target.closest?.('[data-pointer="leave-out"]');
-    const free = frame && event.button === 0 && event.pointerType !== "touch" && !lab.plots.graphOf(PLOT)?.layout?.dragmode;
+    const free =
+      frame &&
+      event.button === 0 &&
+      event.pointerType !== "touch" &&
+      !lab.plots.graphOf(PLOT)?.layout?.dragmode;
     const from = free && lab.plots.spotOf(frame, event);
     drag = from ? { frame, from } : null;
   });
@@ -76,7 +92,10 @@
     const { from } = drag;
     const [left, top] = cornerOf(event);
     lab.plots.overlay(PLOT, "box")?.within(from.row, (context) => {
-      Object.assign(context, { fillStyle: "rgb(138 147 163 / 25%)", strokeStyle: lab.colour("soft") });
+      Object.assign(context, {
+        fillStyle: "rgb(138 147 163 / 25%)",
+        strokeStyle: lab.colour("soft"),
+      });
       context.fillRect(from.left, from.top, left - from.left, top - from.top);
       context.strokeRect(from.left, from.top, left - from.left, top - from.top);
     });
@@ -94,7 +113,8 @@
     const box = { part: from.meta.parts[from.row], x: [from.x, x], y: [from.y, y] };
     // The server picks, because a thinned plot does not hold every sample in the box.
     lab.errand("select-samples", lab.errand.about(workspace, box), (picked) => {
-      if (lab.data.place(lab.workspace.get().data) === lab.data.place(workspace.data)) toggle(picked);
+      if (lab.data.place(lab.workspace.get().data) === lab.data.place(workspace.data))
+        toggle(picked);
     });
   });
 
@@ -110,10 +130,16 @@
     });
   });
 
-  const textOf = (runs) => runs.map(([first, last]) => (first === last ? `${first + 1}` : `${first + 1}-${last + 1}`)).join(", ");
+  const textOf = (runs) =>
+    runs
+      .map(([first, last]) => (first === last ? `${first + 1}` : `${first + 1}-${last + 1}`))
+      .join(", ");
 
   function runsIn(text) {
-    const words = text.replace(/\s*[-–]\s*/g, "-").split(/[\s,;]+/).filter(Boolean);
+    const words = text
+      .replace(/\s*[-–]\s*/g, "-")
+      .split(/[\s,;]+/)
+      .filter(Boolean);
     if (!words.every((word) => /^[1-9]\d{0,6}(-[1-9]\d{0,6})?$/.test(word))) return null;
     const ends = words.map((word) => word.split("-").map((number) => number - 1));
     return merged(ends.map((pair) => [Math.min(...pair), Math.max(...pair)]));
@@ -152,10 +178,20 @@
         { className: "field" },
         h("label", { className: "label", htmlFor: id }, "Samples left out"),
         h("span", { className: "input" }, input),
-        h("span", { className: "help", id: `${id}-help` }, "Their numbers in the table, such as 2, 10-14. Or select them on the plot."),
-        wrong && h("p", { className: "problem", role: "alert" }, "Type sample numbers from 1, such as 2, 10-14."),
+        h(
+          "span",
+          { className: "help", id: `${id}-help` },
+          "Their numbers in the table, such as 2, 10-14. Or select them on the plot.",
+        ),
+        wrong &&
+          h(
+            "p",
+            { className: "problem", role: "alert" },
+            "Type sample numbers from 1, such as 2, 10-14.",
+          ),
       ),
-      runs.length > 0 && h("button", { type: "button", onClick: () => store([]) }, "Put them all back"),
+      runs.length > 0 &&
+        h("button", { type: "button", onClick: () => store([]) }, "Put them all back"),
     );
   };
 })();

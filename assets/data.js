@@ -1,7 +1,10 @@
 // What the Data page's buttons do to the workspace.
 (function () {
   /** The index of the file in view, or null for the simulated data. */
-  const place = (data) => (data.use === "uploaded" && data.files.length ? Math.min(data.active, data.files.length - 1) : null);
+  const place = (data) =>
+    data.use === "uploaded" && data.files.length
+      ? Math.min(data.active, data.files.length - 1)
+      : null;
   /** The entry that holds the chosen data's `left_out`: a file, or `data` itself. */
   const chosen = (data) => data.files[place(data)] ?? data;
   lab.data = { place, chosen };
@@ -15,7 +18,8 @@
       const [option, column] = name.split(".");
       const unit = value === null ? null : String(value).slice(0, 60);
       if (RENUMBERING.includes(option)) file.left_out = [];
-      if (["sheet", "delimiter"].includes(option)) Object.assign(file.options, { columns: null, units: {} });
+      if (["sheet", "delimiter"].includes(option))
+        Object.assign(file.options, { columns: null, units: {} });
       if (!option) file.options = {};
       else if (option !== "units") file.options[option] = option === "unit" ? unit : value;
       else if (unit) file.options.units = { ...file.options.units, [column]: unit };
@@ -29,7 +33,8 @@
       for (const file of data.files) {
         // Entries of one workbook differ by their sheet, and keep it.
         const wanted = file.hash === hash ? { ...options, sheet: file.options.sheet } : options;
-        if (RENUMBERING.some((name) => !lab.same(file.options[name] || null, wanted[name] || null))) file.left_out = [];
+        if (RENUMBERING.some((name) => !lab.same(file.options[name] || null, wanted[name] || null)))
+          file.left_out = [];
         file.options = structuredClone(wanted);
       }
     });

@@ -7,7 +7,9 @@
 
   function useProblem(path) {
     const own = keysOf(path).join(".");
-    return lab.problems.use((all) => all[Object.keys(all).find((at) => `${at}.`.startsWith(`${own}.`))]);
+    return lab.problems.use(
+      (all) => all[Object.keys(all).find((at) => `${at}.`.startsWith(`${own}.`))],
+    );
   }
 
   // What is not a number is kept as typed, so that nothing is lost while its fault shows.
@@ -15,7 +17,8 @@
 
   function NumberInput({ value, change, shared, scale, unit, placeholder }) {
     const [draft, setDraft] = React.useState(null);
-    const shown = typeof value === "number" ? String(Number((value / scale).toPrecision(8))) : value;
+    const shown =
+      typeof value === "number" ? String(Number((value / scale).toPrecision(8))) : value;
     const text = typeof shown === "string" ? shown : "";
     function finish() {
       if (draft === null) return;
@@ -49,7 +52,11 @@
     const chosen = options.findIndex(([option]) => option === value);
     return h(
       "select",
-      { ...shared, value: Math.max(chosen, 0), onChange: (event) => change(options[event.target.value][0]) },
+      {
+        ...shared,
+        value: Math.max(chosen, 0),
+        onChange: (event) => change(options[event.target.value][0]),
+      },
       options.map(([, label], index) => h("option", { key: index, value: index }, label)),
     );
   }
@@ -62,7 +69,12 @@
         h(
           "label",
           { key: label },
-          h("input", { type: "radio", name: shared.id, checked: option === value, onChange: () => change(option) }),
+          h("input", {
+            type: "radio",
+            name: shared.id,
+            checked: option === value,
+            onChange: () => change(option),
+          }),
           h("span", null, label),
         ),
       ),
@@ -70,7 +82,12 @@
   }
 
   const Switch = ({ value, change, shared }) =>
-    h("input", { ...shared, type: "checkbox", checked: Boolean(value), onChange: (event) => change(event.target.checked) });
+    h("input", {
+      ...shared,
+      type: "checkbox",
+      checked: Boolean(value),
+      onChange: (event) => change(event.target.checked),
+    });
 
   const CONTROLS = { number: NumberInput, list: List, buttons: Buttons, switch: Switch };
 
@@ -80,7 +97,8 @@
     const stored = useValue(path);
     const fault = useProblem(props.faultAt ?? path);
     const value = props.value ?? (stored === undefined ? props.default : stored) ?? null;
-    const change = (next) => (action ? lab.act(action, props.at ?? path, next) : lab.workspace.set(path, next));
+    const change = (next) =>
+      action ? lab.act(action, props.at ?? path, next) : lab.workspace.set(path, next);
     const shared = {
       id,
       "aria-label": `${props.name ?? label}${unit ? ` (${unit})` : ""}`,
@@ -90,7 +108,12 @@
     return h(
       "div",
       { className: `field field-${control}` },
-      label && h(control === "buttons" ? "span" : "label", { className: "label", htmlFor: control === "buttons" ? undefined : id }, label),
+      label &&
+        h(
+          control === "buttons" ? "span" : "label",
+          { className: "label", htmlFor: control === "buttons" ? undefined : id },
+          label,
+        ),
       h(CONTROLS[control], { ...props, value, change, shared }),
       h("span", { className: "help", id: `${id}-help` }, help),
       fault && !props.quiet && h("p", { className: "problem", role: "alert" }, explain(fault)),
@@ -121,7 +144,13 @@
   lab.Button = ({ children, action, at, value, help, className, name }) =>
     h(
       "button",
-      { type: "button", className, title: help || undefined, "aria-label": name, onClick: () => lab.act(action, at, value) },
+      {
+        type: "button",
+        className,
+        title: help || undefined,
+        "aria-label": name,
+        onClick: () => lab.act(action, at, value),
+      },
       children,
     );
 })();

@@ -36,7 +36,9 @@
       { className: "history" },
       lab.iconButton("Undo", ICONS.Undo, workspace.undo, { disabled: !workspace.canUndo() }),
       lab.iconButton("Redo", ICONS.Redo, workspace.redo, { disabled: !workspace.canRedo() }),
-      lab.iconButton("Reset", ICONS.Reset, workspace.reset, { title: "Reset to what you last opened" }),
+      lab.iconButton("Reset", ICONS.Reset, workspace.reset, {
+        title: "Reset to what you last opened",
+      }),
       lab.iconButton(other, ICONS.Theme, switchTheme),
     );
   };
@@ -52,11 +54,14 @@
 
   lab.Notices = function () {
     const shown = notice.use();
-    const close = lab.iconButton("Close the message", "M6 6l12 12M18 6 6 18", () => notice.set(null));
+    const close = lab.iconButton("Close the message", "M6 6l12 12M18 6 6 18", () =>
+      notice.set(null),
+    );
     return h(
       "div",
       { className: "notices", role: "status" },
-      shown && h("div", { className: `notice notice-${shown.kind}` }, h("span", null, shown.text), close),
+      shown &&
+        h("div", { className: `notice notice-${shown.kind}` }, h("span", null, shown.text), close),
     );
   };
 
@@ -84,14 +89,18 @@
   // After the click has passed the listener below, which closes every menu.
   lab.actions["open-menu"] = (title) =>
     setTimeout(() => {
-      const summary = [...document.querySelectorAll(".menu > summary")].find((one) => one.textContent === title);
+      const summary = [...document.querySelectorAll(".menu > summary")].find(
+        (one) => one.textContent === title,
+      );
       summary.parentElement.open = true;
       summary.parentElement.querySelector("button").focus();
     });
 
   /** Says that the scene is no longer the one that its title describes. */
   lab.Edited = function () {
-    const edited = lab.workspace.use((all) => all && !lab.same(all.scene, lab.workspace.opening()?.scene));
+    const edited = lab.workspace.use(
+      (all) => all && !lab.same(all.scene, lab.workspace.opening()?.scene),
+    );
     return edited ? h("span", { className: "badge" }, "Edited") : null;
   };
 

@@ -10,7 +10,13 @@
 
   /** Paragraphs arrive as runs of text that are plain and bold by turns. */
   const prose = (paragraphs) =>
-    paragraphs.map((runs, key) => h("p", { key }, runs.map((run, i) => (i % 2 ? h("b", { key: i }, run) : run))));
+    paragraphs.map((runs, key) =>
+      h(
+        "p",
+        { key },
+        runs.map((run, i) => (i % 2 ? h("b", { key: i }, run) : run)),
+      ),
+    );
 
   lab.LessonList = function () {
     const found = lab.lessons.offered.use();
@@ -18,7 +24,12 @@
     const item = ({ name, title, summary }, index) =>
       h(
         "button",
-        { type: "button", key: name, "aria-current": name === current, onClick: () => lab.lessons.start(name) },
+        {
+          type: "button",
+          key: name,
+          "aria-current": name === current,
+          onClick: () => lab.lessons.start(name),
+        },
         h("b", null, `${index + 1}. ${title}`),
         h("span", null, summary),
       );
@@ -26,7 +37,9 @@
       "div",
       { className: "lesson-list" },
       found ? found.lessons.map(item) : "Loading…",
-      found?.problems.map((problem) => h("p", { key: problem, className: "note note-error" }, problem)),
+      found?.problems.map((problem) =>
+        h("p", { key: problem, className: "note note-error" }, problem),
+      ),
     );
   };
 
@@ -41,7 +54,8 @@
       const box = part?.getBoundingClientRect();
       if (!box?.height) return selector || window.scrollTo(0, 0);
       const header = document.querySelector(".header");
-      const top = MARGIN + (getComputedStyle(header).position === "sticky" ? header.offsetHeight : 0);
+      const top =
+        MARGIN + (getComputedStyle(header).position === "sticky" ? header.offsetHeight : 0);
       const below = getComputedStyle(panel).position === "fixed";
       const bottom = (below ? panel.getBoundingClientRect().top : innerHeight) - MARGIN;
       window.scrollTo(0, Math.min(scrollY + box.bottom - bottom, scrollY + box.top - top));
@@ -64,17 +78,29 @@
     h(
       "style",
       null,
-      look && `main ${look} { outline: 3px solid var(--accent); outline-offset: var(--ring-gap, 2px); border-radius: 8px; }`,
-      Object.values(hide).map((selector) => `main ${selector} { ${COLLAPSED} }`).join("\n"),
+      look &&
+        `main ${look} { outline: 3px solid var(--accent); outline-offset: var(--ring-gap, 2px); border-radius: 8px; }`,
+      Object.values(hide)
+        .map((selector) => `main ${selector} { ${COLLAPSED} }`)
+        .join("\n"),
     );
 
   function Question({ value, busy, pick }) {
     const choice = ({ text }, index) =>
-      button(text, () => busy || lab.lessons.pick(index), { key: index, "aria-disabled": busy, "aria-pressed": busy && index === pick ? true : undefined });
+      button(text, () => busy || lab.lessons.pick(index), {
+        key: index,
+        "aria-disabled": busy,
+        "aria-pressed": busy && index === pick ? true : undefined,
+      });
     return h(
       "div",
       { className: "lesson-question", role: "group", "aria-labelledby": "lesson-question" },
-      h("div", { id: "lesson-question" }, h("span", { className: "lesson-label" }, "Predict"), prose(value.question)),
+      h(
+        "div",
+        { id: "lesson-question" },
+        h("span", { className: "lesson-label" }, "Predict"),
+        prose(value.question),
+      ),
       value.choices.map(choice),
     );
   }
@@ -83,7 +109,11 @@
     const [chosen, right] = [value.choices[pick], value.choices.find((one) => one.right)];
     return h(
       "div",
-      { className: `lesson-verdict${chosen.right ? " right" : ""}`, tabIndex: -1, "data-first": true },
+      {
+        className: `lesson-verdict${chosen.right ? " right" : ""}`,
+        tabIndex: -1,
+        "data-first": true,
+      },
       h("p", null, h("b", null, chosen.right ? "Yes. " : "You said: "), `${chosen.text}.`),
       prose(chosen.reply),
       !chosen.right && h("p", null, h("b", null, "The answer: "), `${right.text}.`),
@@ -109,12 +139,24 @@
 
   /** Says so when the page no longer shows what the words describe. */
   function Strayed({ value }) {
-    const sections = (all) => [all?.scene, lab.lessons.samplingFor(value, all?.sampling), all?.solver, all?.data?.use];
+    const sections = (all) => [
+      all?.scene,
+      lab.lessons.samplingFor(value, all?.sampling),
+      all?.solver,
+      all?.data?.use,
+    ];
     const changed = lab.workspace.use((now) => !lab.same(sections(now), sections(value.workspace)));
     const elsewhere = lab.page.use() !== value.page;
     if (!changed && !elsewhere) return null;
-    const words = changed ? "The numbers above are from before your change. " : "This step is on another page. ";
-    return h("p", { className: "lesson-strayed" }, words, button(changed ? "Put it back" : "Go there", lab.lessons.restage, { className: "link" }));
+    const words = changed
+      ? "The numbers above are from before your change. "
+      : "This step is on another page. ";
+    return h(
+      "p",
+      { className: "lesson-strayed" },
+      words,
+      button(changed ? "Put it back" : "Go there", lab.lessons.restage, { className: "link" }),
+    );
   }
 
   function Step({ told, busy, pick }) {
@@ -128,7 +170,13 @@
       answered && h("div", { className: "lesson-asked" }, prose(value.question)),
       answered && h(Verdict, { value, pick }),
       prose(value.text),
-      value.doubts.map((doubt) => h("p", { key: doubt, className: "note note-warning" }, `The computation disagrees with this lesson: ${doubt}`)),
+      value.doubts.map((doubt) =>
+        h(
+          "p",
+          { key: doubt, className: "note note-warning" },
+          `The computation disagrees with this lesson: ${doubt}`,
+        ),
+      ),
       h(Try, { value }),
       asking && h(Question, { value, busy, pick }),
       !busy && h(Strayed, { value }),
@@ -143,21 +191,32 @@
     const following = all[all.indexOf(lesson) + 1];
     const last = at.step === lesson.asks.length - 1;
     let forward = ["Next", () => lessons.goTo(at.step + 1)];
-    if (last) forward = following ? ["Next lesson", () => lessons.start(following.name)] : ["Finish", () => lessons.leave()];
+    if (last)
+      forward = following
+        ? ["Next lesson", () => lessons.start(following.name)]
+        : ["Finish", () => lessons.leave()];
     const guarded = (action) => () => busy || action();
     return h(
       "div",
       { className: "lesson-foot" },
-      last && !waiting &&
+      last &&
+        !waiting &&
         h(
           "div",
           { className: "lesson-end" },
           button("Back to my own work", () => lessons.leave(), { className: "link" }),
-          button("Leave with this scene", () => lessons.leave({ keepScene: true }), { className: "link" }),
+          button("Leave with this scene", () => lessons.leave({ keepScene: true }), {
+            className: "link",
+          }),
         ),
       button("Back", () => lessons.goTo(at.step - 1), { disabled: at.step === 0 }),
       answered && button("Ask again", lessons.unpick, { className: "quiet" }),
-      button(forward[0], guarded(forward[1]), { className: "primary", disabled: waiting, "aria-disabled": busy, title: waiting ? "Make your prediction first" : undefined }),
+      button(forward[0], guarded(forward[1]), {
+        className: "primary",
+        disabled: waiting,
+        "aria-disabled": busy,
+        title: waiting ? "Make your prediction first" : undefined,
+      }),
     );
   }
 
@@ -168,7 +227,8 @@
     const panel = React.useRef(null);
     const lesson = at && lessons.lessonNamed(at.lesson);
     const busy = !told || !lab.same(told.request, lessons.requestFor(at));
-    const sameStep = told && at && told.request.lesson === at.lesson && told.request.step === at.step;
+    const sameStep =
+      told && at && told.request.lesson === at.lesson && told.request.step === at.step;
     const page = lab.page.use();
 
     React.useEffect(() => {
@@ -177,28 +237,65 @@
       panel.current.querySelector("[data-first]")?.focus({ preventScroll: true });
       panel.current.querySelector(".lesson-body").scrollTop = 0;
     }, [told]);
-    React.useEffect(() => (told?.value.page === page ? follow(told.value.look, panel.current) : undefined), [told, page]);
+    React.useEffect(
+      () => (told?.value.page === page ? follow(told.value.look, panel.current) : undefined),
+      [told, page],
+    );
 
     const count = lesson?.asks.length;
     const progress = lesson && `Step ${at.step + 1} of ${count}`;
     const gone = at && found && !lesson;
     return h(
       "aside",
-      { ref: panel, className: `lesson${folded ? " folded" : ""}`, hidden: !at, "aria-label": "Lesson", "data-busy": busy && !gone, "data-hides": Object.keys(told?.value.hide ?? {}).join(" ") },
+      {
+        ref: panel,
+        className: `lesson${folded ? " folded" : ""}`,
+        hidden: !at,
+        "aria-label": "Lesson",
+        "data-busy": busy && !gone,
+        "data-hides": Object.keys(told?.value.hide ?? {}).join(" "),
+      },
       told && h(Marks, told.value),
       h(
         "div",
         { className: "lesson-head" },
-        h("div", null, h("h2", null, lesson?.title ?? "Lesson"), h("span", null, progress && `${progress} · Simulated`)),
-        lab.iconButton(folded ? "Show the lesson" : "Fold the lesson away", SHAPES[folded ? "unfold" : "fold"], () => setFolded(!folded), { className: "icon lesson-fold" }),
-        lab.iconButton("Leave the lesson", SHAPES.leave, () => lessons.leave(), { title: "Leave the lesson, and get your own work back" }),
+        h(
+          "div",
+          null,
+          h("h2", null, lesson?.title ?? "Lesson"),
+          h("span", null, progress && `${progress} · Simulated`),
+        ),
+        lab.iconButton(
+          folded ? "Show the lesson" : "Fold the lesson away",
+          SHAPES[folded ? "unfold" : "fold"],
+          () => setFolded(!folded),
+          { className: "icon lesson-fold" },
+        ),
+        lab.iconButton("Leave the lesson", SHAPES.leave, () => lessons.leave(), {
+          title: "Leave the lesson, and get your own work back",
+        }),
       ),
-      lesson && h("div", { className: "lesson-progress", "aria-hidden": true }, lesson.asks.map((_, key) => h("i", { key, className: key <= at.step ? "reached" : undefined }))),
+      lesson &&
+        h(
+          "div",
+          { className: "lesson-progress", "aria-hidden": true },
+          lesson.asks.map((_, key) =>
+            h("i", { key, className: key <= at.step ? "reached" : undefined }),
+          ),
+        ),
       h(
         "div",
         { className: "lesson-body", tabIndex: 0, role: "group", "aria-label": progress ?? "Step" },
-        gone && h("p", { className: "note note-error" }, "This lesson cannot be loaded any more. Leave it to get your own work back.", ...found.problems.map((problem) => ` ${problem}`)),
-        told && at && h(Step, { told, busy, pick: sameStep ? at.picks[at.step] : at.picks[told.request.step] }),
+        gone &&
+          h(
+            "p",
+            { className: "note note-error" },
+            "This lesson cannot be loaded any more. Leave it to get your own work back.",
+            ...found.problems.map((problem) => ` ${problem}`),
+          ),
+        told &&
+          at &&
+          h(Step, { told, busy, pick: sameStep ? at.picks[at.step] : at.picks[told.request.step] }),
       ),
       strip,
       lesson && h(Foot, { at, lesson, busy }),

@@ -15,12 +15,19 @@
   function requestFor(at) {
     const lesson = at && lessonNamed(at.lesson);
     if (!lesson) return null;
-    return { lesson: lesson.name, digest: lesson.digest, step: at.step, answered: at.step in at.picks };
+    return {
+      lesson: lesson.name,
+      digest: lesson.digest,
+      step: at.step,
+      answered: at.step in at.picks,
+    };
   }
 
   function keep(next) {
     if (!saved.write(next) && next) {
-      lab.notify("This browser cannot keep the lesson through a reload. Leave it first, to get your own work back.");
+      lab.notify(
+        "This browser cannot keep the lesson through a reload. Leave it first, to get your own work back.",
+      );
     }
     place.set(next);
   }
@@ -38,7 +45,11 @@
 
   function start(name) {
     const { workspace } = lab;
-    const own = place.get()?.own ?? { workspace: workspace.get(), opening: workspace.opening(), page: lab.page.get() };
+    const own = place.get()?.own ?? {
+      workspace: workspace.get(),
+      opening: workspace.opening(),
+      page: lab.page.get(),
+    };
     move({ lesson: name, step: 0, picks: {}, own, staged: null });
   }
 
@@ -62,7 +73,8 @@
 
   /** Open a step's scene on its page. */
   function stage({ workspace, page, play }) {
-    lab.playOnArrival = play && !(lab.same(workspace, lab.workspace.get()) && page === lab.page.get());
+    lab.playOnArrival =
+      play && !(lab.same(workspace, lab.workspace.get()) && page === lab.page.get());
     lab.workspace.open(workspace);
     lab.go(page);
   }
@@ -107,7 +119,9 @@
       const asks = at && lessonNamed(at.lesson)?.asks;
       if (asks) {
         // The teacher may have edited the file meanwhile.
-        const picks = Object.fromEntries(Object.entries(at.picks).filter(([step, pick]) => pick < asks[step]));
+        const picks = Object.fromEntries(
+          Object.entries(at.picks).filter(([step, pick]) => pick < asks[step]),
+        );
         move({ step: Math.min(at.step, asks.length - 1), picks });
       }
       if (waitingForList) lab.actions["first-lesson"]();
@@ -139,7 +153,11 @@
     const value = shown.get()?.value;
     const views = value ? [value, ...value.buttons] : [];
     const now = lab.workspace.get();
-    const holds = (view) => lab.same([view.workspace.scene, view.workspace.sampling], [now?.scene, samplingFor(view, now?.sampling)]);
+    const holds = (view) =>
+      lab.same(
+        [view.workspace.scene, view.workspace.sampling],
+        [now?.scene, samplingFor(view, now?.sampling)],
+      );
     const was = pinned;
     pinned = views.find(holds)?.slits ?? null;
     if (pinned !== was && (pinned || lab.probe.get() === was)) lab.probe.set(pinned);

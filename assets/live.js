@@ -9,7 +9,13 @@
     if (!region) return;
     if (!region.dataset.state) shown[name] = null; // the page has just been opened
     const fresh = lab.same(asked[name], shown[name]);
-    region.dataset.state = !asked[name] ? "unwanted" : !shown[name] ? "empty" : fresh ? "fresh" : "stale";
+    region.dataset.state = !asked[name]
+      ? "unwanted"
+      : !shown[name]
+        ? "empty"
+        : fresh
+          ? "fresh"
+          : "stale";
   }
 
   /** Return a request that holds only these sections of the workspace. */
@@ -36,8 +42,11 @@
       sectionsOf[plan.name] = plan.sections;
       asked[plan.name] = wanted ? requestFor(workspace, plan.sections) : null;
       mark(plan.name);
-      const waiting = plan.after && !lab.same(others[0], requestFor(workspace, sectionsOf[plan.after] ?? []));
-      document.getElementById(`${plan.name}-live`)?.toggleAttribute("data-waiting", Boolean(waiting));
+      const waiting =
+        plan.after && !lab.same(others[0], requestFor(workspace, sectionsOf[plan.after] ?? []));
+      document
+        .getElementById(`${plan.name}-live`)
+        ?.toggleAttribute("data-waiting", Boolean(waiting));
       const next = waiting ? null : asked[plan.name];
       return lab.same(next, previous) ? unchanged : next;
     },

@@ -23,9 +23,16 @@
         context.fillRect(x, axes.top, axes.width, axes.height);
         context.globalAlpha = 1;
         frames.unknowns.forEach((unknown, column) => {
-          if (unknown.row === row) lab.plots.dot(context, x, axes.y(frames.positions[index][column] / unknown.scale), unknown.colour);
+          if (unknown.row === row)
+            lab.plots.dot(
+              context,
+              x,
+              axes.y(frames.positions[index][column] / unknown.scale),
+              unknown.colour,
+            );
         });
-        if (row === frames.scoreRow) lab.plots.dot(context, x, axes.y(frames.score[index]), lab.colour("estimate"));
+        if (row === frames.scoreRow)
+          lab.plots.dot(context, x, axes.y(frames.score[index]), lab.colour("estimate"));
       });
     }
   }
@@ -33,13 +40,23 @@
   function drawCurve(pen, parts, colour, dashes) {
     parts.forEach((values, row) =>
       pen.within(row, (context, axes) => {
-        lab.plots.line(context, values.map((value, i) => [axes.x(frames.x[i]), axes.y(value ?? NaN)]), colour, 2, dashes);
+        lab.plots.line(
+          context,
+          values.map((value, i) => [axes.x(frames.x[i]), axes.y(value ?? NaN)]),
+          colour,
+          2,
+          dashes,
+        );
       }),
     );
   }
 
   function drawSamples(pen, index) {
-    drawCurve(pen, frames.parts.map((part) => part[index]), lab.colour("estimate"));
+    drawCurve(
+      pen,
+      frames.parts.map((part) => part[index]),
+      lab.colour("estimate"),
+    );
     pen.within(frames.parts.length, (context, axes) => {
       const count = frames.unknowns.length;
       const width = lab.clamp((0.7 * axes.width) / frames.x.length / count, 1, 9);
@@ -64,14 +81,25 @@
 
   function drawPath(pen, index) {
     const { paths, scales } = lab.plots.metaOf("path-map");
-    const [across, up] = paths.map((path) => frames.unknowns.findIndex((unknown) => unknown.path === path));
+    const [across, up] = paths.map((path) =>
+      frames.unknowns.findIndex((unknown) => unknown.path === path),
+    );
     if (across < 0 || up < 0) return;
     pen.within(0, (context, axes) => {
-      const pixel = (i) => [axes.x(frames.positions[i][across] / scales[0]), axes.y(frames.positions[i][up] / scales[1])];
+      const pixel = (i) => [
+        axes.x(frames.positions[i][across] / scales[0]),
+        axes.y(frames.positions[i][up] / scales[1]),
+      ];
       const first = frames.legs.indexOf(frames.legs[index]);
       const earlier = [];
-      for (let i = 0; i < first; i++) earlier.push(pixel(i), ...(frames.legs[i + 1] === frames.legs[i] ? [] : [[NaN, NaN]]));
-      lab.plots.line(context, earlier, "rgb(255 255 255 / 75%)", frames.endings.length > 12 ? 1 : 2.5);
+      for (let i = 0; i < first; i++)
+        earlier.push(pixel(i), ...(frames.legs[i + 1] === frames.legs[i] ? [] : [[NaN, NaN]]));
+      lab.plots.line(
+        context,
+        earlier,
+        "rgb(255 255 255 / 75%)",
+        frames.endings.length > 12 ? 1 : 2.5,
+      );
       const leg = Array.from({ length: index - first + 1 }, (_, i) => pixel(first + i));
       lab.plots.line(context, leg, "#fff", 4);
       lab.plots.line(context, leg, lab.colour("estimate"), 2);
@@ -111,7 +139,7 @@
       frames = given ?? null;
       setPlaying(false);
       setIndex(last);
-      if (given && lab.playOnArrival && !lab.prefersStill()) setIndex(0), setPlaying(true);
+      if (given && lab.playOnArrival && !lab.prefersStill()) (setIndex(0), setPlaying(true));
       lab.playOnArrival &&= !given;
       const stop = lab.plots.onRedraw((id) => PLOTS.includes(id) && draw(current));
       return () => (stop(), (frames = null));
@@ -123,7 +151,11 @@
       if (!playing) return;
       const [began, from] = [performance.now(), index];
       let request = requestAnimationFrame(function advance() {
-        const next = from + Math.floor((((performance.now() - began) / 1000) * speed * (last + 1)) / secondsFor(last + 1));
+        const next =
+          from +
+          Math.floor(
+            (((performance.now() - began) / 1000) * speed * (last + 1)) / secondsFor(last + 1),
+          );
         setIndex(Math.min(next, last));
         if (next >= last) setPlaying(false);
         else request = requestAnimationFrame(advance);
@@ -145,19 +177,23 @@
       go(0);
       setRecording((filming = true));
       const show = (share) => {
-        if (frames !== given) throw new Error("The fit changed while the movie was being recorded.");
+        if (frames !== given)
+          throw new Error("The fit changed while the movie was being recorded.");
         const at = Math.round(share * last);
         draw(at);
         setIndex(at);
         return `${lab.workspace.get().data.use === "uploaded" ? "" : "Simulated data. "}${caption(given, at)}`;
       };
-      await lab.recordMovie(PLOTS, "playback", secondsFor(last + 1), show).catch((error) => lab.notify(error.message));
+      await lab
+        .recordMovie(PLOTS, "playback", secondsFor(last + 1), show)
+        .catch((error) => lab.notify(error.message));
       setRecording((filming = false));
       draw(current);
     }
 
     const disabled = !given || recording;
-    const icon = (name, onClick, more) => lab.iconButton(name, SHAPES[name], onClick, { disabled, ...more });
+    const icon = (name, onClick, more) =>
+      lab.iconButton(name, SHAPES[name], onClick, { disabled, ...more });
     const shown = Math.min(index, last);
     const words = given ? caption(given, shown) : "";
     return h(
@@ -166,14 +202,31 @@
       icon(playing ? "Pause" : "Play", toggle, { className: "icon primary" }),
       icon("Step back", () => go(index - 1)),
       icon("Step forward", () => go(index + 1)),
-      h("input", { type: "range", min: 0, max: last, value: shown, disabled, "aria-label": "Step", "aria-valuetext": words, onChange: (event) => go(Number(event.target.value)) }),
+      h("input", {
+        type: "range",
+        min: 0,
+        max: last,
+        value: shown,
+        disabled,
+        "aria-label": "Step",
+        "aria-valuetext": words,
+        onChange: (event) => go(Number(event.target.value)),
+      }),
       h("span", { className: "player-caption" }, words),
       h(
         "select",
-        { "aria-label": "Speed", value: speed, onChange: (event) => setSpeed(Number(event.target.value)) },
+        {
+          "aria-label": "Speed",
+          value: speed,
+          onChange: (event) => setSpeed(Number(event.target.value)),
+        },
         [0.25, 0.5, 1, 2, 4].map((value) => h("option", { key: value, value }, `${value}×`)),
       ),
-      h("button", { type: "button", disabled, onClick: record }, recording ? "Recording…" : "Save movie"),
+      h(
+        "button",
+        { type: "button", disabled, onClick: record },
+        recording ? "Recording…" : "Save movie",
+      ),
     );
   };
 
@@ -184,12 +237,16 @@
     if (pen) drawCurve(pen, parts, lab.colour("ink"), [5, 3]);
   });
 
-  const valuesAt = ({ meta, x, y }) => ({ [meta.paths[0]]: x * meta.scales[0], [meta.paths[1]]: y * meta.scales[1] });
+  const valuesAt = ({ meta, x, y }) => ({
+    [meta.paths[0]]: x * meta.scales[0],
+    [meta.paths[1]]: y * meta.scales[1],
+  });
 
   /** Start the paper's descent from a spot on any residual map, and play it when it arrives. */
   lab.descendFrom = function (spot, alsoChange = () => {}) {
     const start = { ...valuesAt(spot) };
-    for (const unknown of frames?.unknowns ?? []) start[unknown.path] ??= spot.meta.at?.[unknown.path];
+    for (const unknown of frames?.unknowns ?? [])
+      start[unknown.path] ??= spot.meta.at?.[unknown.path];
     lab.playOnArrival = true;
     lab.workspace.edit((next) => {
       const { solver } = next;

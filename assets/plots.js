@@ -36,8 +36,14 @@
     }
     const { width, height } = graph._fullLayout;
     const ratio = window.devicePixelRatio;
-    if (canvas.width !== Math.round(width * ratio) || canvas.height !== Math.round(height * ratio)) {
-      Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
+    if (
+      canvas.width !== Math.round(width * ratio) ||
+      canvas.height !== Math.round(height * ratio)
+    ) {
+      Object.assign(canvas, {
+        width: Math.round(width * ratio),
+        height: Math.round(height * ratio),
+      });
       Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
     }
     const context = canvas.getContext("2d");
@@ -100,7 +106,13 @@
   function spotAt(frame, left, top) {
     const id = frame.querySelector(".dash-graph").id;
     for (let row = 0, box; metaOf(id) && (box = axes(graphOf(id), row)); row++) {
-      if (left < box.left || left > box.left + box.width || top < box.top || top > box.top + box.height) continue;
+      if (
+        left < box.left ||
+        left > box.left + box.width ||
+        top < box.top ||
+        top > box.top + box.height
+      )
+        continue;
       const [x, y] = box.valueAt(left, top);
       return { id, meta: metaOf(id), row, axes: box, left, top, x, y };
     }
@@ -131,7 +143,10 @@
   });
   document.addEventListener("pointerdown", (event) => {
     const frame = frameOf(event);
-    const picking = frame && event.button === 0 && !graphOf(frame.querySelector(".dash-graph").id)?.layout?.dragmode;
+    const picking =
+      frame &&
+      event.button === 0 &&
+      !graphOf(frame.querySelector(".dash-graph").id)?.layout?.dragmode;
     pressed = picking ? { frame, x: event.clientX, y: event.clientY } : null;
   });
   document.addEventListener("pointerup", (event) => {
@@ -155,11 +170,15 @@
     if (!box) return;
     event.preventDefault();
     const stride = event.shiftKey ? 0.1 : 0.02;
-    cursor = cursor.map((share, i) => lab.clamp(share + stride * (ARROWS[event.key]?.[i] ?? 0), 0.001, 0.999));
+    cursor = cursor.map((share, i) =>
+      lab.clamp(share + stride * (ARROWS[event.key]?.[i] ?? 0), 0.001, 0.999),
+    );
     const spot = spotAt(frame, box.left + cursor[0] * box.width, box.top + cursor[1] * box.height);
     if (!spot) return;
     spot.byKeys = true;
-    overlay(id, "cursor").within(0, (context) => dot(context, spot.left, spot.top, "transparent", 6));
+    overlay(id, "cursor").within(0, (context) =>
+      dot(context, spot.left, spot.top, "transparent", 6),
+    );
     pointAt(frame, spot);
     if (event.key === "Enter") handlerOf(frame).pick?.(spot);
   });
@@ -179,9 +198,16 @@
   };
 
   lab.actions["save-figure"] = async function (id, format) {
-    if (!axes(graphOf(id))) return lab.notify("This plot is still empty. Wait for it, then save it.");
+    if (!axes(graphOf(id)))
+      return lab.notify("This plot is still empty. Wait for it, then save it.");
     const [, body] = (await lab.plots.image(id, format, format === "png" ? 4 : 1)).split(",");
-    const bytes = format === "png" ? Uint8Array.from(atob(body), (c) => c.charCodeAt(0)) : decodeURIComponent(body);
-    lab.download(new Blob([bytes], { type: format === "png" ? "image/png" : "image/svg+xml" }), `${id}.${format}`);
+    const bytes =
+      format === "png"
+        ? Uint8Array.from(atob(body), (c) => c.charCodeAt(0))
+        : decodeURIComponent(body);
+    lab.download(
+      new Blob([bytes], { type: format === "png" ? "image/png" : "image/svg+xml" }),
+      `${id}.${format}`,
+    );
   };
 })();

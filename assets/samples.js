@@ -14,11 +14,19 @@
       if (!meta.visibility) return;
       const [left, right, bottom, top] = meta.window;
       const rows = meta.visibility.length / meta.columns;
-      const cell = (value, low, high, count) => lab.clamp(Math.round(((value - low) / (high - low)) * (count - 1)), 0, count - 1);
+      const cell = (value, low, high, count) =>
+        lab.clamp(Math.round(((value - low) / (high - low)) * (count - 1)), 0, count - 1);
       const index =
-        cell(spot.y * meta.scales[1], bottom, top, rows) * meta.columns + cell(spot.x * meta.scales[0], left, right, meta.columns);
+        cell(spot.y * meta.scales[1], bottom, top, rows) * meta.columns +
+        cell(spot.x * meta.scales[0], left, right, meta.columns);
       const [y1, y2] = pairAt(spot);
-      lab.probe.set({ x1: y1 + y2, x2: y1 - y2, visibility: meta.visibility[index] / 100, degrees: meta.degrees[index], brightness: meta.brightness[index] / 100 });
+      lab.probe.set({
+        x1: y1 + y2,
+        x2: y1 - y2,
+        visibility: meta.visibility[index] / 100,
+        degrees: meta.degrees[index],
+        brightness: meta.brightness[index] / 100,
+      });
     },
 
     leave: () => lab.probe.set(null),
@@ -27,17 +35,28 @@
       const { meta, axes } = spot;
       const { sampling } = lab.workspace.get();
       const points = sampling.points ?? meta.points;
-      if (!points) return lab.notify("There are too many sample points to change one by one. Lower their count first.");
+      if (!points)
+        return lab.notify(
+          "There are too many sample points to change one by one. Lower their count first.",
+        );
       const single = sampling.quantity === "intensity";
       const pixelsAway = ([y1, y2]) => {
         const [across, up] = meta.rotated ? [y1, y2] : [y1 + y2, y1 - y2];
-        return Math.hypot(axes.x(across / meta.scales[0]) - spot.left, axes.y(up / meta.scales[1]) - spot.top);
+        return Math.hypot(
+          axes.x(across / meta.scales[0]) - spot.left,
+          axes.y(up / meta.scales[1]) - spot.top,
+        );
       };
       const distances = points.map(pixelsAway);
       const nearest = distances.indexOf(Math.min(...distances));
       const [y1, y2] = pairAt(spot).map((value) => Number(value.toPrecision(3)));
-      if (distances[nearest] > NEAR) lab.workspace.set("sampling.points", [...points, [y1, single ? 0 : y2]]);
-      else if (points.length > 1) lab.workspace.set("sampling.points", points.filter((_, i) => i !== nearest));
+      if (distances[nearest] > NEAR)
+        lab.workspace.set("sampling.points", [...points, [y1, single ? 0 : y2]]);
+      else if (points.length > 1)
+        lab.workspace.set(
+          "sampling.points",
+          points.filter((_, i) => i !== nearest),
+        );
       else lab.notify("That is the last sample point. Add another before you remove it.");
     },
   };
@@ -46,10 +65,19 @@
   lab.Fringes = function () {
     const probe = lab.probe.use();
     const { visibility, degrees, brightness = 1 } = probe ?? { visibility: 0.8, degrees: 0 };
-    const levels = Array.from({ length: 101 }, (_, i) => brightness * (1 + visibility * Math.cos(((i - 50) * 14.4 + degrees) * (Math.PI / 180))) / 2);
+    const levels = Array.from(
+      { length: 101 },
+      (_, i) =>
+        (brightness * (1 + visibility * Math.cos(((i - 50) * 14.4 + degrees) * (Math.PI / 180)))) /
+        2,
+    );
     const words = probe
       ? [
-          h("span", { key: 1 }, `Slits ${lab.formatLength(Math.abs(probe.x1 - probe.x2))} apart, at ${lab.formatLength((probe.x1 + probe.x2) / 2)}`),
+          h(
+            "span",
+            { key: 1 },
+            `Slits ${lab.formatLength(Math.abs(probe.x1 - probe.x2))} apart, at ${lab.formatLength((probe.x1 + probe.x2) / 2)}`,
+          ),
           h("b", { key: 2 }, `Visibility ${visibility.toFixed(2)}, shifted ${degrees}°`),
         ]
       : "Point at the detector's map. Each spot stands for two slits, and its colour for their fringes.";
@@ -60,9 +88,21 @@
       h(
         "svg",
         { viewBox: "0 0 202 104", preserveAspectRatio: "none", "aria-hidden": true },
-        h("linearGradient", { id: "fringe-light" }, levels.map((level, i) => h("stop", { key: i, offset: i / 100, stopColor: `rgb(${255 * level ** 0.7} ${70 * level} ${50 * level})` }))),
+        h(
+          "linearGradient",
+          { id: "fringe-light" },
+          levels.map((level, i) =>
+            h("stop", {
+              key: i,
+              offset: i / 100,
+              stopColor: `rgb(${255 * level ** 0.7} ${70 * level} ${50 * level})`,
+            }),
+          ),
+        ),
         h("rect", { width: 202, height: 54, fill: "url(#fringe-light)" }),
-        h("polyline", { points: levels.map((level, i) => `${2 * i + 1},${102 - 42 * level}`).join(" ") }),
+        h("polyline", {
+          points: levels.map((level, i) => `${2 * i + 1},${102 - 42 * level}`).join(" "),
+        }),
       ),
       h("p", { "aria-live": "polite" }, words),
     );

@@ -4,15 +4,20 @@
 
   /** Follow ties to the path that holds the value. */
   function origin(scene, path) {
-    for (let hops = 0; hops < 20 && lab.at(scene, path)?.same_as; hops++) path = lab.at(scene, path).same_as;
+    for (let hops = 0; hops < 20 && lab.at(scene, path)?.same_as; hops++)
+      path = lab.at(scene, path).same_as;
     return path;
   }
 
   /** A parameter's value and bounds. With no true value it is a `guess`: the bounds' middle. */
   function read(scene, path, otherwise = NaN) {
     const entry = lab.at(scene, origin(scene, path)) ?? otherwise;
-    if (typeof entry !== "object") return { value: isNumber(entry) ? entry : NaN, min: -Infinity, max: Infinity };
-    const [min, max] = [isNumber(entry.min) ? entry.min : -Infinity, isNumber(entry.max) ? entry.max : Infinity];
+    if (typeof entry !== "object")
+      return { value: isNumber(entry) ? entry : NaN, min: -Infinity, max: Infinity };
+    const [min, max] = [
+      isNumber(entry.min) ? entry.min : -Infinity,
+      isNumber(entry.max) ? entry.max : Infinity,
+    ];
     const guess = !isNumber(entry.value);
     return { value: guess ? (min + max) / 2 : entry.value, min, max, guess };
   }
@@ -32,7 +37,13 @@
         const objects = (plane.objects ?? []).map((_, j) => {
           const own = `${at}.objects.${j}`;
           const [center, half] = [read(scene, `${own}.center`), read(scene, `${own}.half_width`)];
-          return { at: own, index: count++, center, half, clear: read(scene, `${own}.transmission`, 0).value };
+          return {
+            at: own,
+            index: count++,
+            center,
+            half,
+            clear: read(scene, `${own}.transmission`, 0).value,
+          };
         });
         return {
           at,
@@ -68,6 +79,10 @@
 
   /** Move a "plane", a "center", or a "lower" or "upper" edge to `to`, as far as it can go. */
   function move(scene, handle, to, reach) {
+    for (const path of unknowns(scene)) {
+      const { guess, value } = read(scene, path); // what was drawn dashed becomes the user's guess
+      if (guess && isNumber(value)) write(scene, path, value);
+    }
     const plane = parts(scene).find((one) => `${handle.at}.`.startsWith(`${one.at}.`));
     if (handle.kind === "plane") {
       const limit = read(scene, "source.to_detector").value || Infinity;
@@ -83,7 +98,11 @@
       center = fixed + side * half;
     }
     write(scene, `${object.at}.half_width`, half);
-    write(scene, `${object.at}.center`, within(object.center, lab.clamp(center, low + half, high - half)));
+    write(
+      scene,
+      `${object.at}.center`,
+      within(object.center, lab.clamp(center, low + half, high - half)),
+    );
   }
 
   /** The paths of the unknowns. */
@@ -104,10 +123,15 @@
         if (name === "objects") shape.objects = entry.map(blank);
         else if (entry && typeof entry === "object") shape[name] = entry.same_as ? entry : {};
         else if (entry === "full") shape[name] = entry;
-        else if (name.startsWith("to_") || (name === "contrast_fwhm" && entry !== null)) shape[name] = 0;
+        else if (name.startsWith("to_") || (name === "contrast_fwhm" && entry !== null))
+          shape[name] = 0;
       }
       return shape;
     }
-    return { source: blank(scene.source), planes: (scene.planes ?? []).map(blank), detector: blank(scene.detector) };
+    return {
+      source: blank(scene.source),
+      planes: (scene.planes ?? []).map(blank),
+      detector: blank(scene.detector),
+    };
   };
 })();

@@ -25,13 +25,21 @@
   async function save() {
     const workspace = lab.workspace.get();
     const [fault] = Object.values(lab.problems.get());
-    if (fault) throw new Error(`This would not open again. Correct the marked field first: ${fault}`);
-    const parts = [`{"${MARK}": ${FORMAT},\n"workspace": ${JSON.stringify(workspace, null, 1)},\n"files": {`];
+    if (fault)
+      throw new Error(`This would not open again. Correct the marked field first: ${fault}`);
+    const parts = [
+      `{"${MARK}": ${FORMAT},\n"workspace": ${JSON.stringify(workspace, null, 1)},\n"files": {`,
+    ];
     for (const [index, hash] of hashesIn(workspace).entries()) {
-      parts.push(`${index ? "," : ""}\n"${hash}": "`, new Blob([await base64Of(await lab.uploads.get(hash))]), '"');
+      parts.push(
+        `${index ? "," : ""}\n"${hash}": "`,
+        new Blob([await base64Of(await lab.uploads.get(hash))]),
+        '"',
+      );
     }
     const project = new Blob([...parts, "}}\n"], { type: "application/json" });
-    if (project.size > MOST_BYTES) throw new Error("A project holds at most 500 MB. Remove some data files.");
+    if (project.size > MOST_BYTES)
+      throw new Error("A project holds at most 500 MB. Remove some data files.");
     lab.download(project, "coherence-lab-project.json");
   }
 
@@ -65,7 +73,10 @@
 
   async function isProject(file) {
     const head = await textOf(file.slice(0, 4096)).catch(() => "");
-    const tail = await file.slice(-4096).text().catch(() => ""); // a tool may have moved the keys
+    const tail = await file
+      .slice(-4096)
+      .text()
+      .catch(() => ""); // a tool may have moved the keys
     return head.trimStart().startsWith("{") && (head + tail).includes(`"${MARK}"`);
   }
 

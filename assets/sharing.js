@@ -16,13 +16,20 @@
       }
     }
     React.useEffect(() => void setTimeout(() => field.current && copy()), [address]); // once the dialog is open
-    const long = "This link is long, and some mail and chat programs will cut it. A project file is safer.";
+    const long =
+      "This link is long, and some mail and chat programs will cut it. A project file is safer.";
     const status = { true: "Copied.", false: "Press Copy, or copy the selected text." }[copied];
     return h(
       "div",
       { className: "stack" },
       h("p", null, words),
-      h("textarea", { ref: field, readOnly: true, rows: 3, value: address, "aria-label": "The link" }),
+      h("textarea", {
+        ref: field,
+        readOnly: true,
+        rows: 3,
+        value: address,
+        "aria-label": "The link",
+      }),
       [...warnings, ...(address.length > MAILABLE ? [long] : [])].map((warning) =>
         h("p", { key: warning, className: "note note-warning" }, warning),
       ),
@@ -44,8 +51,16 @@
     const body = h(
       "div",
       { className: "stack" },
-      h("p", null, "This work holds too much data for a link. A project file holds all of it: send that instead."),
-      h("div", null, h("button", { type: "button", className: "primary", onClick }, "Save project")),
+      h(
+        "p",
+        null,
+        "This work holds too much data for a link. A project file holds all of it: send that instead.",
+      ),
+      h(
+        "div",
+        null,
+        h("button", { type: "button", className: "primary", onClick }, "Save project"),
+      ),
     );
     lab.dialog.set({ title: "Too large for a link", body });
   }
@@ -56,7 +71,10 @@
   }
 
   lab.actions["copy-link"] = function (_, mystery) {
-    const request = lab.errand.about(lab.workspace.get(), mystery ? { secret_seed: secretSeed() } : {});
+    const request = lab.errand.about(
+      lab.workspace.get(),
+      mystery ? { secret_seed: secretSeed() } : {},
+    );
     lab.errand("make-link", request, ({ fragment, warnings = [] }) => {
       if (!fragment) return offerProject(mystery);
       const address = `${location.origin}${mystery ? lab.url("/data") : location.pathname}#${fragment}`;
@@ -64,7 +82,8 @@
         ? "It holds the data, the bounds and the known parameters, but no true value. Any noise is drawn afresh."
         : "It holds the whole workspace, data included.";
       const local = /^(localhost|127\.|\[::1\])/.test(location.hostname);
-      const reach = "This link opens only on this computer. For a class, host Coherence Lab on a server and make the link there.";
+      const reach =
+        "This link opens only on this computer. For a class, host Coherence Lab on a server and make the link there.";
       const body = h(Link, { address, words, warnings: local ? [...warnings, reach] : warnings });
       lab.dialog.set({ title: mystery ? "Mystery link" : "Link to this work", body });
     });
@@ -74,7 +93,8 @@
     const fragment = location.hash.slice(1);
     if (!/^w\d/.test(fragment)) return;
     // Taken off the address, so that a reload keeps later changes.
-    const forget = () => history.replaceState(history.state, "", location.pathname + location.search);
+    const forget = () =>
+      history.replaceState(history.state, "", location.pathname + location.search);
     async function open({ workspace, files }) {
       for (const file of files) await lab.uploads.add(lab.blobOf(file));
       lab.workspace.open(workspace);
@@ -90,7 +110,8 @@
   });
 
   async function withFigures(text, figures) {
-    if (figures.length && !window.Plotly) throw new Error("The plots have not loaded yet. Open the Descent page, and try again.");
+    if (figures.length && !window.Plotly)
+      throw new Error("The plots have not loaded yet. Open the Descent page, and try again.");
     for (const [index, figure] of figures.entries()) {
       const image = await Plotly.toImage(figure, { format: "svg", width: 780, height: 400 });
       text = text.replace(`src="figure:${index}"`, () => `src="${image}"`);
@@ -102,12 +123,19 @@
     const workspace = { ...lab.workspace.get(), view: {} };
     const parts = [];
     const ask = () =>
-      lab.errand("download", lab.errand.about(workspace, { kind, all_files: Boolean(allFiles), part: parts.length }), take);
+      lab.errand(
+        "download",
+        lab.errand.about(workspace, { kind, all_files: Boolean(allFiles), part: parts.length }),
+        take,
+      );
     async function take({ name, text, base64, more, figures = [], refusals = [] }) {
       parts.push(base64 ? lab.blobOf(base64) : await withFigures(text, figures));
       if (more) return ask();
       lab.download(new Blob(parts, { type: "application/octet-stream" }), name);
-      if (refusals.length) lab.notify(`Not in the results: ${refusals.slice(0, 3).join(" ")}${refusals.length > 3 ? " And more." : ""}`);
+      if (refusals.length)
+        lab.notify(
+          `Not in the results: ${refusals.slice(0, 3).join(" ")}${refusals.length > 3 ? " And more." : ""}`,
+        );
     }
     ask();
   };

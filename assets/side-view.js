@@ -32,7 +32,9 @@
       const [x, y] = [axes.x(left / across), axes.y(top / up)];
       context.drawImage(image, x, y, axes.x(right / across) - x, axes.y(bottom / up) - y);
       const marks = lab.plots.graphOf(id).data[1];
-      marks?.x.forEach((at, i) => lab.plots.dot(context, axes.x(at), axes.y(marks.y[i]), "#fff", 3, "#1c2433"));
+      marks?.x.forEach((at, i) =>
+        lab.plots.dot(context, axes.x(at), axes.y(marks.y[i]), "#fff", 3, "#1c2433"),
+      );
     });
   }
 
@@ -58,7 +60,14 @@
     const longest = 1.12 * Math.max(lab.scene.length(scene), ...lengths) || 1;
     const [right, middle] = [width - MARGIN.right, (MARGIN.top + HEIGHT - MARGIN.bottom) / 2];
     const [along, up] = [(right - MARGIN.left) / longest, (middle - MARGIN.top) / reach];
-    return { reach, longest, along, up, x: (distance) => right - distance * along, y: (x) => middle - x * up };
+    return {
+      reach,
+      longest,
+      along,
+      up,
+      x: (distance) => right - distance * along,
+      y: (x) => middle - x * up,
+    };
   }
 
   function ticks(reach, count) {
@@ -83,17 +92,35 @@
     const [x, y] = [view.x(light.distances[0]), view.y(light.reach)];
     const bench = { x, y, width: view.x(0) - x, height: view.y(-light.reach) - y };
     const outline = (factor) => {
-      const side = (sign) => light.halves.map((half, i) => [view.x(light.distances[i]), view.y(sign * factor * half)]);
+      const side = (sign) =>
+        light.halves.map((half, i) => [view.x(light.distances[i]), view.y(sign * factor * half)]);
       return polygon([...side(1), ...side(-1).reverse()]);
     };
-    const curve = (values) => polygon(values.map((value, i) => [view.x(0) + 6 + 58 * value, view.y(light.profile.x[i])]));
+    const curve = (values) =>
+      polygon(values.map((value, i) => [view.x(0) + 6 + 58 * value, view.y(light.profile.x[i])]));
     return h(
       "g",
       { clipPath: "url(#bench-clip)" },
-      [1.6, 1.3, 1, 0.7, 0.4].map((factor) => h("polygon", { key: factor, className: "beam", points: outline(factor) })),
-      light.shadow && h("mask", { id: "bench-shadow" }, h("image", { ...bench, preserveAspectRatio: "none", href: `data:image/png;base64,${light.shadow}` })),
+      [1.6, 1.3, 1, 0.7, 0.4].map((factor) =>
+        h("polygon", { key: factor, className: "beam", points: outline(factor) }),
+      ),
+      light.shadow &&
+        h(
+          "mask",
+          { id: "bench-shadow" },
+          h("image", {
+            ...bench,
+            preserveAspectRatio: "none",
+            href: `data:image/png;base64,${light.shadow}`,
+          }),
+        ),
       light.shadow && h("rect", { ...bench, className: "hole", mask: "url(#bench-shadow)" }),
-      light.spread > 1 && h("text", { className: "tick", x: view.x(0) + 10, y: view.y(view.reach) + 12 }, lab.formatLength(Number((light.spread * view.reach).toPrecision(2)))),
+      light.spread > 1 &&
+        h(
+          "text",
+          { className: "tick", x: view.x(0) + 10, y: view.y(view.reach) + 12 },
+          lab.formatLength(Number((light.spread * view.reach).toPrecision(2))),
+        ),
       h("polyline", { className: "profile free", points: curve(light.profile.free) }),
       h("polyline", { className: "profile", points: curve(light.profile.lit) }),
     );
@@ -103,15 +130,32 @@
     const [top, bottom] = [view.y(view.reach), view.y(-view.reach)];
     const source = view.x(lab.scene.length(scene) || 0);
     const heights = ticks(view.reach, 3).flatMap((x) => (x ? [x, -x] : [0]));
-    const text = (key, x, y, anchor, words, className) => h("text", { key, x, y, textAnchor: anchor, className }, words);
+    const text = (key, x, y, anchor, words, className) =>
+      h("text", { key, x, y, textAnchor: anchor, className }, words);
     return h(
       "g",
       { "aria-hidden": true },
       h("clipPath", { id: "bench-clip" }, h("rect", { x: 0, y: top, width, height: bottom - top })),
-      heights.map((x) => text(x, MARGIN.left - 8, view.y(x) + 4, "end", x ? lab.formatLength(x) : "0", "tick")),
-      ticks(view.longest, width / 150).map((d) => text(`d${d}`, view.x(d), HEIGHT - 6, "middle", d ? lab.formatLength(d) : "0", "tick")),
-      h("line", { className: "axis", x1: MARGIN.left, x2: view.x(0), y1: view.y(0), y2: view.y(0) }),
-      h("line", { className: "source", x1: source, x2: source, y1: view.y(view.reach / 2), y2: view.y(-view.reach / 2) }),
+      heights.map((x) =>
+        text(x, MARGIN.left - 8, view.y(x) + 4, "end", x ? lab.formatLength(x) : "0", "tick"),
+      ),
+      ticks(view.longest, width / 150).map((d) =>
+        text(`d${d}`, view.x(d), HEIGHT - 6, "middle", d ? lab.formatLength(d) : "0", "tick"),
+      ),
+      h("line", {
+        className: "axis",
+        x1: MARGIN.left,
+        x2: view.x(0),
+        y1: view.y(0),
+        y2: view.y(0),
+      }),
+      h("line", {
+        className: "source",
+        x1: source,
+        x2: source,
+        y1: view.y(view.reach / 2),
+        y2: view.y(-view.reach / 2),
+      }),
       h("line", { className: "detector", x1: view.x(0), x2: view.x(0), y1: top, y2: bottom }),
       text("source", source + 2, top - 9, "end", "Source"),
       text("detector", view.x(0) + 4, top - 9, "end", "Detector"),
@@ -122,25 +166,47 @@
   function Probe({ view }) {
     const probe = lab.probe.use();
     const spots = probe ? [probe.x1, probe.x2].filter((x) => Math.abs(x) <= view.reach) : [];
-    return spots.map((x, key) => h("circle", { key, className: "probe", cx: view.x(0), cy: view.y(x), r: 4 }));
+    return spots.map((x, key) =>
+      h("circle", { key, className: "probe", cx: view.x(0), cy: view.y(x), r: 4 }),
+    );
   }
 
   function PlaneDrawing({ plane, view, handle }) {
     const x = view.x(plane.distance.value);
     const [top, bottom] = [view.y(view.reach), view.y(-view.reach)];
-    const grip = handle({ kind: "plane", at: plane.at, value: plane.distance.value }, `Distance of plane ${plane.number}`);
+    const grip = handle(
+      { kind: "plane", at: plane.at, value: plane.distance.value },
+      `Distance of plane ${plane.number}`,
+    );
     return h(
       "g",
       null,
-      h("rect", { className: "shade", x, y: top, width: Math.max(view.x(0) - x - 2, 0), height: bottom - top, fillOpacity: 1 - (plane.clear || 0) }),
-      h("rect", { className: "screen", x: x - 3, y: top, width: 6, height: bottom - top, opacity: 1 - (plane.clear || 0) }),
+      h("rect", {
+        className: "shade",
+        x,
+        y: top,
+        width: Math.max(view.x(0) - x - 2, 0),
+        height: bottom - top,
+        fillOpacity: 1 - (plane.clear || 0),
+      }),
+      h("rect", {
+        className: "screen",
+        x: x - 3,
+        y: top,
+        width: 6,
+        height: bottom - top,
+        opacity: 1 - (plane.clear || 0),
+      }),
       h(
         "g",
         grip,
         h("rect", { className: "reach", x: x - 12, y: top, width: 24, height: bottom - top + 14 }),
         h("line", { className: "plane", x1: x, x2: x, y1: top, y2: bottom }),
         h("rect", { className: "grip", x: x - 13, y: bottom - 5, width: 26, height: 14, rx: 7 }),
-        h("path", { className: "arrows", d: `M${x - 4} ${bottom - 1}l-3 3 3 3M${x + 4} ${bottom - 1}l3 3-3 3` }),
+        h("path", {
+          className: "arrows",
+          d: `M${x - 4} ${bottom - 1}l-3 3 3 3M${x + 4} ${bottom - 1}l3 3-3 3`,
+        }),
       ),
       plane.objects.map((object) => h(ObjectDrawing, { key: object.at, object, x, view, handle })),
     );
@@ -154,8 +220,17 @@
     const edge = (kind, side, y) =>
       h(
         "g",
-        handle({ kind, at, value: center.value + side * half.value }, `${side > 0 ? "Upper" : "Lower"} edge of object ${letter}`),
-        h("rect", { className: "reach", x: x + 10, y: Math.min(y - side * 18, y + side * Math.min(8, middle - top)), width: 26, height: 18 + Math.min(8, middle - top) }),
+        handle(
+          { kind, at, value: center.value + side * half.value },
+          `${side > 0 ? "Upper" : "Lower"} edge of object ${letter}`,
+        ),
+        h("rect", {
+          className: "reach",
+          x: x + 10,
+          y: Math.min(y - side * 18, y + side * Math.min(8, middle - top)),
+          width: 26,
+          height: 18 + Math.min(8, middle - top),
+        }),
         h("line", { className: "edge", x1: x, x2: x + 22, y1: y, y2: y }),
         h("circle", { className: "knob", cx: x + 22, cy: y - side * 2, r: 4.5 }),
       );
@@ -168,7 +243,13 @@
       h(
         "g",
         handle({ kind: "center", at, value: center.value }, `Centre of object ${letter}`),
-        h("rect", { className: "reach", x: x - 30, y: Math.min(top, middle - 12), width: 40, height: Math.max(bottom - top, 24) }),
+        h("rect", {
+          className: "reach",
+          x: x - 30,
+          y: Math.min(top, middle - 12),
+          width: 40,
+          height: Math.max(bottom - top, 24),
+        }),
         h("rect", { className: "hole", x: x - 7, y: top, width: 14, height: bottom - top }),
         h("rect", {
           className: `object${faint ? " guess" : ""}`,
@@ -180,6 +261,9 @@
     );
   }
 
+  // The beam is costly to paint, so it has a layer of its own and is drawn only when it changes.
+  const StillBeam = React.memo(Beam);
+
   lab.SideView = function ({ light }) {
     const [box, width] = useWidth();
     const stored = lab.workspace.use((all) => all?.scene);
@@ -187,7 +271,8 @@
     const drag = React.useRef(null);
     const moving = draggedLight.use();
     React.useEffect(() => draggedLight.set(null), [light]);
-    if (!stored || !light || !width) return h("div", { ref: box, className: "side-view", style: { height: HEIGHT } });
+    if (!stored || !light || width <= MARGIN.left + MARGIN.right)
+      return h("div", { ref: box, className: "side-view", style: { height: HEIGHT } });
 
     const scene = draft ?? stored;
     const view = drag.current?.view ?? scalesOf(stored, light.reach, width);
@@ -195,7 +280,12 @@
     function moved(handle, to) {
       const next = structuredClone(stored);
       const least = handle.kind === "plane" ? view.longest / 200 : -Infinity;
-      lab.scene.move(next, handle, Math.max(rounded(to, handle.kind === "plane" ? view.longest : view.reach), least), view.reach);
+      lab.scene.move(
+        next,
+        handle,
+        Math.max(rounded(to, handle.kind === "plane" ? view.longest : view.reach), least),
+        view.reach,
+      );
       return next;
     }
 
@@ -203,7 +293,7 @@
       const last = drag.current?.scene;
       [drag.current, dragging] = [null, false];
       if (keep && last && !lab.same(last, stored)) lab.workspace.set("scene", last);
-      else clearPictures(MAPS), draggedLight.set(null);
+      else (clearPictures(MAPS), draggedLight.set(null));
       setDraft(null);
     }
 
@@ -224,8 +314,12 @@
       onPointerMove(event) {
         if (!drag.current) return;
         const { own: held, x, y } = drag.current;
-        const shift = held.kind === "plane" ? (x - event.clientX) / view.along : (y - event.clientY) / view.up;
-        drag.current.scene = moved(held, held.kind === "plane" ? Math.min(held.value + shift, view.longest) : held.value + shift);
+        const shift =
+          held.kind === "plane" ? (x - event.clientX) / view.along : (y - event.clientY) / view.up;
+        drag.current.scene = moved(
+          held,
+          held.kind === "plane" ? Math.min(held.value + shift, view.longest) : held.value + shift,
+        );
         setDraft(drag.current.scene);
         const { workspace } = lab.live.requestFor(lab.workspace.get(), ["sampling", "view.scene"]);
         preview({ workspace: { ...workspace, scene: drag.current.scene } });
@@ -233,10 +327,16 @@
       onPointerUp: () => release(true),
       onPointerCancel: () => release(false),
       onKeyDown(event) {
-        const sign = { ArrowUp: 1, ArrowLeft: own.kind === "plane" ? 1 : -1, ArrowDown: -1, ArrowRight: own.kind === "plane" ? -1 : 1 }[event.key];
+        const sign = {
+          ArrowUp: 1,
+          ArrowLeft: own.kind === "plane" ? 1 : -1,
+          ArrowDown: -1,
+          ArrowRight: own.kind === "plane" ? -1 : 1,
+        }[event.key];
         if (!sign) return;
         event.preventDefault();
-        const step = ((own.kind === "plane" ? view.longest : view.reach) / 50) * (event.shiftKey ? 5 : 1);
+        const step =
+          ((own.kind === "plane" ? view.longest : view.reach) / 50) * (event.shiftKey ? 5 : 1);
         lab.workspace.set("scene", moved(own, own.value + sign * step), name);
       },
     });
@@ -246,17 +346,37 @@
     const object = planes.flatMap((plane) => plane.objects).find((one) => one.at === held?.at);
     const plane = planes.find((one) => one.at === held?.at);
     let words = planes.length ? "Drag an object, an edge or a plane" : "";
-    if (object) words = `Centre ${lab.formatLength(object.center.value)}, width ${lab.formatLength(2 * object.half.value)}`;
+    if (object)
+      words = `Centre ${lab.formatLength(object.center.value)}, width ${lab.formatLength(2 * object.half.value)}`;
     if (plane) words = `${lab.formatLength(plane.distance.value)} from the detector`;
     return h(
       "div",
-      { ref: box, className: "side-view", style: { height: HEIGHT } },
+      { ref: box, className: "side-view", style: { height: HEIGHT, "--beam": colourOf(scene) } },
       h(
         "svg",
-        { width, height: HEIGHT, style: { "--beam": colourOf(scene) }, role: "group", "aria-label": "Side view of the bench, with distances from the detector" },
-        h(Beam, { light: moving ?? light, view }),
+        { width, height: HEIGHT, className: "beam-layer", "aria-hidden": true },
+        h(StillBeam, { light: moving ?? light, view }),
+      ),
+      h(
+        "svg",
+        {
+          width,
+          height: HEIGHT,
+          role: "group",
+          "aria-label": "Side view of the bench, with distances from the detector",
+        },
         h(Frame, { scene, view, width }),
-        (held || width > 480) && h("text", { className: "tick", x: width / 2, y: held && width <= 480 ? 40 : 15, textAnchor: "middle" }, words),
+        (held || width > 480) &&
+          h(
+            "text",
+            {
+              className: "tick",
+              x: width / 2,
+              y: held && width <= 480 ? 40 : 15,
+              textAnchor: "middle",
+            },
+            words,
+          ),
         planes.map((one) => h(PlaneDrawing, { key: one.at, plane: one, view, handle })),
         h(Probe, { view }),
       ),
