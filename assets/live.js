@@ -28,6 +28,16 @@
     return uploads.length ? { workspace: part, uploads } : { workspace: part };
   }
 
+  const applied = new WeakMap(); // what each element was last given
+
+  /** Give a component new properties, unless it has them: a plot is slow to draw again. */
+  function update(id, props) {
+    const [element, text] = [document.getElementById(id), JSON.stringify(props)];
+    if (element && applied.get(element) === text) return;
+    if (element) applied.set(element, text);
+    lab.setProps(id, props);
+  }
+
   const sectionsOf = {};
 
   lab.live = {
@@ -53,7 +63,7 @@
 
     show(plan, output) {
       if (!output?.value) return window.dash_clientside.no_update;
-      for (const [id, props] of Object.entries(output.value)) lab.setProps(id, props);
+      for (const [id, props] of Object.entries(output.value)) update(id, props);
       mark(plan.name);
       shown[plan.name] = output.request;
       mark(plan.name);

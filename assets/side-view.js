@@ -4,6 +4,7 @@
   const { h } = lab;
   const HEIGHT = 216;
   const MARGIN = { left: 62, right: 72, top: 24, bottom: 30 };
+  const REST = 100; // milliseconds between pictures, which leaves a slow machine time for the drag
   const MAPS = ["map-behind", "map-detector"];
   const rounded = (value, scale) => {
     const step = 10 ** Math.floor(Math.log10(scale / 300));
@@ -17,13 +18,14 @@
   let dragging = false;
   const draggedLight = lab.signal(null);
   const preview = lab.instant("dragged", async ({ pictures, light }) => {
-    for (const id of MAPS) {
-      const bytes = Uint8Array.from(atob(pictures[id].png), (c) => c.charCodeAt(0));
-      const image = await createImageBitmap(new Blob([bytes]));
-      if (!dragging) return;
-      paint(id, image, pictures[id].window);
-    }
+    const images = MAPS.map((id) =>
+      Object.assign(new Image(), { src: `data:image/png;base64,${pictures[id].png}` }),
+    );
+    await Promise.all(images.map((image) => image.decode()));
+    if (!dragging) return;
+    MAPS.forEach((id, i) => paint(id, images[i], pictures[id].window));
     draggedLight.set(light);
+    await new Promise((resolve) => setTimeout(resolve, REST));
   });
 
   function paint(id, image, [left, right, bottom, top]) {

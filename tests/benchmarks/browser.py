@@ -5,6 +5,7 @@ Frame rates stand beside that of the same page at rest, in the same run.
 
 import statistics
 import time
+from itertools import pairwise
 
 from playwright.sync_api import sync_playwright
 
@@ -24,7 +25,7 @@ FRAME_RATE = """(seconds) => new Promise((resolve) => {
 # A frame counts only if the object was drawn somewhere new. A picture's age runs from the
 # pointer's move that it shows to the moment that it is painted.
 WATCH_DRAG = """() => {
-    const seen = window.seen = {frames: [], ages: []};
+    const seen = window.seen = {frames: [], ages: [], painted: []};
     const object = document.querySelector('.side-view .object');
     let drawn, moved, asked;
     requestAnimationFrame(function look(now) {
@@ -37,6 +38,7 @@ WATCH_DRAG = """() => {
     CanvasRenderingContext2D.prototype.drawImage = function (...given) {
         if (this.canvas.parentElement.querySelector('#map-detector')) {
             seen.ages.push(performance.now() - asked);
+            seen.painted.push(performance.now());
         }
         return paint.apply(this, given);
     };
@@ -79,7 +81,9 @@ def dragging(page, at_rest):
     page.mouse.up()
     rate = 1000 * (len(seen["frames"]) - 2) / (seen["frames"][-1] - seen["frames"][1])
     print(f"Dragging: {rate:.0f} frames a second, {rate / at_rest:.2f} of the rate at rest")
-    print(f"Maps during the drag: {statistics.median(seen['ages']) / 1000:.3f} s old at the median")
+    age = statistics.median(seen["ages"]) / 1000
+    gap = statistics.median(later - sooner for sooner, later in pairwise(seen["painted"])) / 1000
+    print(f"Maps during the drag, at the median: new every {gap:.2f} s, {age:.2f} s old when drawn")
 
 
 def redrawing(page):

@@ -23,9 +23,7 @@ def task_card(scene: Scene) -> Component:
     ]
     return card(
         html.P(["You have the data, but not the true values. ", html.B(f"Find: {asked}.")]),
-        html.P(
-            "Guess them all and come back here to see your curve over the data, or run the fit."
-        ),
+        html.P("Make a guess and come back here to see your curve over the data, or run the fit."),
         html.Div(ways, className="answers"),
         title="A mystery: what stands in the beam?",
         name="mystery",
