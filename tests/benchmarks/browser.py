@@ -119,8 +119,8 @@ def main():
         visit(page, "/scene")
         at_rest = page.evaluate(FRAME_RATE, 2)
         print(f"At rest: {at_rest:.0f} frames a second")
+        dragging(page, at_rest)  # first, while the object has room for the whole stroke
         redrawing(page)
-        dragging(page, at_rest)
         playing(page, at_rest)
 
 
