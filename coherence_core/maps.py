@@ -38,6 +38,7 @@ class MapPlan:
     """
 
     cost: float
+    _across: Floats
     _up: Floats
 
     def __init__(

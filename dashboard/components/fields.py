@@ -66,6 +66,19 @@ def switch(path: str, label: str, help: str, *, default: bool = False) -> Compon
     return _field("switch", path, label, help, default=default)
 
 
+def complex_parts(path: str, name: str) -> Component:
+    """Return the choice of how a plot shows complex numbers."""
+    options = {True: "Modulus, phase", False: "Real, imaginary"}
+    help = "How complex data is shown."
+    return choice(path, "", help, options, buttons=True, default=True, name=name)
+
+
+def every_nth() -> Component:
+    """Return the field that thins the samples of a fit."""
+    help = "1 uses all. The paper's experiment uses 5."
+    return number("solver.every", "Use every nth sample", help)
+
+
 def problem(path: str) -> Component:
     """Return a place for the fault at `path` or below it, for fields that are `quiet`."""
     return LabComponent("Problem", path=path)

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.components.browser import LabComponent
-from dashboard.components.fields import choice, fold, number
+from dashboard.components.fields import choice, complex_parts, fold, number
 from dashboard.components.page import card, page
 from dashboard.components.plot import plot
 from dashboard.pages.data.calibration import CALIBRATION
@@ -17,15 +17,7 @@ _HEIGHT = 320
 
 def layout() -> Component:
     """Return the page."""
-    parts = choice(
-        "view.data.polar",
-        "",
-        "How complex data is shown.",
-        {True: "Modulus, phase", False: "Real, imaginary"},
-        buttons=True,
-        default=True,
-        name="Parts of the data",
-    )
+    parts = complex_parts("view.data.polar", "Parts of the data")
     plots = [
         plot("data-plot", "The data and the simulation", height=_HEIGHT, pointer="leave-out"),
         _optional("data-difference", "The data minus the simulation"),

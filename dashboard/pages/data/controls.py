@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.components.browser import LabComponent
-from dashboard.components.fields import button, choice, fold, number, switch, when
+from dashboard.components.fields import button, choice, every_nth, fold, number, switch, when
 from dashboard.components.plot import notes
 
 QUANTITY_NAMES = {
@@ -31,9 +31,7 @@ def controls() -> list[Component]:
     )
     samples = fold(
         "Samples",
-        number(
-            "solver.every", "Use every nth sample", "1 uses all. The paper's experiment uses 5."
-        ),
+        every_nth(),
         LabComponent("LeftOut"),
         button("Download the data", "download", at="data", help="As CSV, without those left out."),
         open=True,

@@ -5,7 +5,17 @@ from typing import Any
 from dash import Input, Output, State, callback, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
-from dashboard.components.fields import button, choice, fold, form_unit, number, switch, when
+from dashboard.components.fields import (
+    button,
+    choice,
+    complex_parts,
+    every_nth,
+    fold,
+    form_unit,
+    number,
+    switch,
+    when,
+)
 from dashboard.components.plot import notes
 from dashboard.pages.descent.path import map_axes, scanned_unknowns
 from dashboard.units import parameter_name
@@ -31,15 +41,7 @@ def controls() -> list[Component]:
     solvers = {"search": "Search", "descent": "The paper's descent"}
     models = {None: "The solver's own", "exact": "Exact", "closed-form": "Closed form"}
     sources = {"simulated": "Simulated", "uploaded": "Uploaded"}
-    parts = choice(
-        "view.fit.polar",
-        "",
-        "How the fitted curve shows complex data.",
-        {True: "Modulus, phase", False: "Real, imaginary"},
-        buttons=True,
-        default=True,
-        name="Parts of the fitted curve",
-    )
+    parts = complex_parts("view.fit.polar", "Parts of the fitted curve")
     return [
         fold(
             "Solver",
@@ -63,9 +65,7 @@ def controls() -> list[Component]:
                 choice("data.use", "Data", "Which data to invert.", sources),
                 negate=True,
             ),
-            number(
-                "solver.every", "Every nth sample", "1 uses all. The paper's experiment uses 5."
-            ),
+            every_nth(),
             number(
                 "solver.noise",
                 "Assumed noise",
