@@ -88,7 +88,7 @@ class MapPlan:
         self._across = middle + np.linspace(-wide, wide, size)
         if self._rotated:
             half = size // 3
-            self._up = np.arange(-half, half + 1) * (tall / half)
+            self._up = np.arange(-half, half + 1, dtype=np.float64) * float(tall / half)
             y1, y2 = np.meshgrid(self._across, self._up)
         else:
             self._up = self._across

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.components.browser import LabComponent
-from dashboard.components.fields import choice, complex_parts, fold, number
+from dashboard.components.fields import complex_parts, fold, number
 from dashboard.components.page import card, page
 from dashboard.components.plot import plot
 from dashboard.pages.data.calibration import CALIBRATION
