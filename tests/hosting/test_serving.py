@@ -131,7 +131,16 @@ def test_a_body_at_the_limit_is_taken_but_not_a_compressed_one(client):
     assert client.send("/_dash-update-component", b"x", {"Content-Encoding": "gzip"}).status == 415
 
 
+@pytest.fixture
+def hangups_heard():
+    """Undo nohup, under which a server rightly ignores a hang-up."""
+    before = signal.signal(signal.SIGHUP, lambda *_: None)  # a child gets the default instead
+    yield
+    signal.signal(signal.SIGHUP, before)
+
+
 @posix_only
+@pytest.mark.usefixtures("hangups_heard")
 @pytest.mark.parametrize(
     "workers, name", [(2, "SIGINT"), (2, "SIGHUP"), (2, "SIGKILL"), (1, "SIGINT")]
 )
