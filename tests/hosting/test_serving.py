@@ -132,15 +132,18 @@ def test_a_body_at_the_limit_is_taken_but_not_a_compressed_one(client):
 
 
 @pytest.fixture
-def hangups_heard():
-    """Undo nohup, under which a server rightly ignores a hang-up."""
-    before = signal.signal(signal.SIGHUP, lambda *_: None)  # a child gets the default instead
+def signals_heard():
+    """A server inherits ignored signals: SIGHUP under nohup, SIGINT in a background shell."""
+    numbers = signal.SIGHUP, signal.SIGINT
+    # A signal that has a handler here starts at its default in a child.
+    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
     yield
-    signal.signal(signal.SIGHUP, before)
+    for number, handler in before.items():
+        signal.signal(number, handler)
 
 
 @posix_only
-@pytest.mark.usefixtures("hangups_heard")
+@pytest.mark.usefixtures("signals_heard")
 @pytest.mark.parametrize(
     "workers, name", [(2, "SIGINT"), (2, "SIGHUP"), (2, "SIGKILL"), (1, "SIGINT")]
 )
