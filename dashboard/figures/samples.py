@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from coherence_core.arrays import Floats, Indices, Numbers
+from coherence_core.inversion.affordable import spread_indices
 from coherence_core.measurement import COMPLEX_QUANTITIES, Measurement, Points, Quantity, lines_of
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
@@ -80,7 +81,7 @@ def part(values: Numbers, name: str) -> Floats:
 
 def thinned(count: int) -> Indices:
     """Return the indices of as many samples as are worth drawing."""
-    return np.unique(np.linspace(0, count - 1, min(count, MOST_DRAWN)).round().astype(np.intp))
+    return spread_indices(count, MOST_DRAWN)
 
 
 def marker_trace(x: Floats, y: Floats, name: str, colour: str, row: int, **marker: Any) -> Trace:
@@ -101,8 +102,7 @@ def line_trace(
     **line: Any,
 ) -> Trace:
     """Return a curve over `where.curve`, broken between cuts and where a phase `wraps`."""
-    jumps = np.flatnonzero(np.abs(np.diff(y)) > np.pi) + 1 if wraps else where.breaks
-    gaps = np.union1d(where.breaks, jumps)
+    gaps = _gaps(where, y, wraps)
     x, y = (np.insert(values, gaps, np.nan) for values in (where.curve_x, y))
     look = {"mode": "lines", "line": {"color": colour, "width": 2, **line}}
     return {"x": x, "y": y, **look, **_in_row(name, row)}
@@ -110,8 +110,7 @@ def line_trace(
 
 def band_traces(where: Abscissa, y: Floats, error: Floats, row: int, *, wraps: bool) -> list[Trace]:
     """Return the band of one standard error round a curve, as one shape for each unbroken run."""
-    jumps = np.flatnonzero(np.abs(np.diff(y)) > np.pi) + 1 if wraps else where.breaks
-    runs = np.split(np.arange(len(y)), np.union1d(where.breaks, jumps))
+    runs = np.split(np.arange(len(y)), _gaps(where, y, wraps))
     x = np.concatenate([[*where.curve_x[run], *where.curve_x[run][::-1], np.nan] for run in runs])
     edge = np.concatenate([[*(y + error)[run], *(y - error)[run][::-1], np.nan] for run in runs])
     look = {"mode": "none", "fill": "toself", "fillcolor": style.translucent(style.ESTIMATE, 0.25)}
@@ -137,6 +136,11 @@ def rows_figure(
         rows[name] |= layout.pop(name)
     below = {"anchor": f"y{style.row_suffix(len(titles) - 1)}"}
     return style.figure(traces, xaxis=x_axis | below, **rows, **layout)
+
+
+def _gaps(where: Abscissa, y: Floats, wraps: bool) -> Indices:
+    jumps = np.flatnonzero(np.abs(np.diff(y)) > np.pi) + 1 if wraps else where.breaks
+    return np.union1d(where.breaks, jumps)
 
 
 def _in_row(name: str, row: int) -> Trace:
